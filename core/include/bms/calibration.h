@@ -1,0 +1,81 @@
+// Calibration: from training data to the threshold C that a stream is held to.
+
+#ifndef BMS_CALIBRATION_H_
+#define BMS_CALIBRATION_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bms/detect.h"
+
+namespace bms {
+
+struct CalibrationOptions {
+  // For the batch detection on each training series. A window given here is
+  // the streams' window too.
+  DetectOptions detect;
+  // Robust profile only: the smallest shift worth finding, in the readings'
+  // units. It replaces the smallest trained shift, and lengthens the window
+  // until it can be told from noise.
+  std::optional<double> min_shift;
+  // Robust profile only: the false changes allowed. Unset, it is 1.
+  std::optional<double> false_alarms_per_million;
+};
+
+enum class ThresholdRule { kTrainedShift, kMinShift, kFalseAlarmBudget };
+
+struct CalibrationSummary {
+  std::string text;                   // The figures below in plain words.
+  std::vector<std::string> cautions;  // Reasons to doubt them.
+  ThresholdRule rule = ThresholdRule::kTrainedShift;
+  double smallest_shift = 0;  // Found 99 times in 100.
+  int64_t delay = 0;          // Readings from an isolated change to its event.
+  double false_alarms_per_million = 0;
+  int64_t training_reading_count = 0;
+  int64_t training_change_count = 0;
+};
+
+// All lengths are in the readings' units.
+struct Calibration {
+  Profile profile = Profile::kRobust;
+  int window = 0;
+  Prior prior;
+  double scale = 1;      // Divides a difference before it enters the score R.
+  double threshold = 0;  // The difference of window means whose score is C.
+  double log_c = 0;
+  double noise_sd = 0;
+  // The mean size of a step between successive training readings, against which
+  // a stream's noise is judged.
+  double noise_step = 0;
+  // The rest is for the robust profile.
+  double spike_limit = 0;    // The guard clips beyond this distance.
+  double long_run_sd = 0;    // Of one reading's share in a long mean.
+  double warning_clip = 0;   // The most that one reading adds to a warning,
+  double warning_slack = 0;  // less this,
+  double warning_limit = 0;  // until the sum passes this.
+  CalibrationSummary summary;
+};
+
+// `training` holds one or more separate series from the same instrument. Fails
+// with kInvalidArgument where they give no threshold, and says what would.
+absl::StatusOr<Calibration> Calibrate(
+    std::span<const std::vector<double>> training,
+    const CalibrationOptions& options = {});
+
+// Names the field that a detector could not work with.
+absl::Status Validate(const Calibration& calibration);
+
+// The text of a calibration file: versioned JSON that loses no digit.
+std::string EncodeCalibration(const Calibration& calibration);
+
+// Returns a valid calibration, or says what is wrong with the text.
+absl::StatusOr<Calibration> DecodeCalibration(std::string_view text);
+
+}  // namespace bms
+
+#endif  // BMS_CALIBRATION_H_

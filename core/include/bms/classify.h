@@ -1,0 +1,86 @@
+// What kind of change: the model selection of Son & Kim (2005), on one or
+// several channels.
+
+#ifndef BMS_CLASSIFY_H_
+#define BMS_CLASSIFY_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bms/detect.h"
+#include "bms/event.h"
+
+namespace bms {
+
+// What differs between the two sides: nothing, the level, the noise or both.
+enum class ChangeModel { kNone, kMean, kCovariance, kBoth };
+
+struct ClassifyOptions {
+  // Minimal training samples behind each intrinsic Bayes factor, and importance
+  // samples behind each integral of the covariance model. 0 is the default.
+  int training_draws = 0;
+  int importance_draws = 0;
+  uint64_t seed = 0;
+  // Go on to classify each side of a change, until no further one is found.
+  bool recursive = false;
+  Progress progress;
+};
+
+struct ModelPosterior {
+  double none = 0;
+  double mean = 0;
+  double covariance = 0;
+  double both = 0;
+};
+
+struct LocationPosterior {
+  std::vector<int64_t> indices;
+  std::vector<double> probabilities;
+};
+
+// The complete rows from one change up to the next.
+struct Moments {
+  int64_t row_count = 0;
+  std::vector<double> mean;
+  std::vector<double> covariance;  // Row after row.
+};
+
+struct ClassifiedChange {
+  int64_t index = 0;
+  ChangeModel model = ChangeModel::kNone;
+  double probability = 0;  // Of that model.
+  Moments before;
+  Moments after;
+};
+
+struct Classification {
+  std::string verdict;  // A sentence; it says so when the factors disagree.
+  ChangeModel model = ChangeModel::kNone;  // The one that the verdict names.
+  ModelPosterior arithmetic;
+  ModelPosterior geometric;
+  ModelPosterior median;
+  LocationPosterior mean_location;
+  LocationPosterior covariance_location;
+  LocationPosterior both_location;
+  std::vector<ClassifiedChange> changes;  // At most one unless recursive.
+  int64_t row_count = 0;
+  int64_t missing_count = 0;  // Rows skipped because a cell was missing.
+};
+
+// `values` holds the cells row after row, and `channels` names the columns.
+// Fails with kInvalidArgument naming the column at fault, or the least number
+// of rows.
+absl::StatusOr<Classification> Classify(std::span<const double> values,
+                                        std::span<const std::string> channels,
+                                        const ClassifyOptions& options = {});
+
+// The same for the readings around an event. Indices are the stream's.
+absl::StatusOr<Classification> Classify(const Excerpt& excerpt,
+                                        const ClassifyOptions& options = {});
+
+}  // namespace bms
+
+#endif  // BMS_CLASSIFY_H_

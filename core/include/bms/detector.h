@@ -1,0 +1,91 @@
+// Algorithm 3 of Jiang & Yin on an endless stream.
+
+#ifndef BMS_DETECTOR_H_
+#define BMS_DETECTOR_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bms/calibration.h"
+#include "bms/event.h"
+
+namespace bms {
+
+// Indices stay below this, so that a double or a JSON number holds them.
+inline constexpr int64_t kMaxIndex = int64_t{1} << 53;
+
+struct DetectorStatus {
+  int64_t next_index = 0;
+  int64_t missing_count = 0;
+  int64_t spike_count = 0;
+  int64_t change_count = 0;
+  std::optional<double> level;  // The mean of the latest window.
+  double score = 0;  // The latest difference over the threshold: 1 is C.
+  std::optional<double> noise_ratio;  // Recent noise over the calibration's.
+  bool calibration_stale = false;     // That ratio is far from 1.
+  std::optional<int64_t> open_warning_index;
+};
+
+// Takes constant time per reading and bounded memory. The same readings give
+// the same events, bit for bit, however they are batched and wherever the
+// detector is saved and restored. Not thread-safe.
+//
+// Calibrations must be valid, as those from Calibrate and DecodeCalibration
+// are. The detector copies what it needs. Methods append to `events`.
+class Detector {
+ public:
+  explicit Detector(const Calibration& calibration);
+  Detector(Detector&&) noexcept;
+  Detector& operator=(Detector&&) noexcept;
+  ~Detector();
+
+  // Takes the next readings. `coordinates` holds a finite time or position for
+  // each, or is empty; a stream should keep to one or the other.
+  void Push(std::span<const double> values, std::span<const double> coordinates,
+            std::vector<Event>& events);
+  void Push(std::span<const double> values, std::vector<Event>& events) {
+    Push(values, {}, events);
+  }
+
+  // Takes `count` >= 0 missing readings. The caller keeps below kMaxIndex.
+  void Skip(int64_t count);
+
+  // Settles what is left, as the end of a block does. Readings pushed later
+  // start a new block.
+  void Finish(std::vector<Event>& events);
+
+  // Goes on under another calibration. Indices and counts carry over.
+  void Switch(const Calibration& calibration, std::vector<Event>& events);
+
+  int64_t next_index() const;
+  DetectorStatus status() const;  // Costs two windows' additions.
+
+  // Versioned bytes from which Restore, given the same calibration, goes on.
+  std::string Save() const;
+  static absl::StatusOr<Detector> Restore(const Calibration& calibration,
+                                          std::string_view state);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+// What a detector sees in a stretch of readings, for plots.
+struct Trace {
+  // For each reading, as DetectorStatus::score for a change there. NaN for a
+  // missing reading and within a window of either end.
+  std::vector<double> scores;
+  std::vector<int64_t> spike_indices;  // Counted from the stretch's start.
+};
+Trace TraceReadings(const Calibration& calibration,
+                    std::span<const double> values);
+
+}  // namespace bms
+
+#endif  // BMS_DETECTOR_H_

@@ -1,0 +1,51 @@
+// What a stream's detector reports.
+
+#ifndef BMS_EVENT_H_
+#define BMS_EVENT_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace bms {
+
+enum class EventKind {
+  kChange,      // The level changed. This is final.
+  kWarning,     // It seems to have. A change or a retraction will name this.
+  kRetraction,  // A warning is withdrawn.
+};
+
+// The readings around an event as they were sent, missing ones left out.
+struct Excerpt {
+  std::vector<int64_t> indices;
+  std::vector<double> values;
+  std::vector<double> coordinates;  // Empty if the stream has none.
+
+  bool operator==(const Excerpt&) const = default;
+};
+
+// Every number in an event is finite.
+struct Event {
+  EventKind kind = EventKind::kChange;
+  // The first reading of the new segment. A retraction repeats its warning's.
+  int64_t index = 0;
+  int64_t index_low = 0;  // A change's 95% interval; otherwise equal to index.
+  int64_t index_high = 0;
+  int64_t detected_at_index = 0;     // The reading that decided the event.
+  std::optional<double> coordinate;  // The time or position at index.
+  double level_before = 0;
+  double level_after = 0;
+  double shift = 0;
+  double log_r = 0;
+  double log_c = 0;
+  // The index of the warning that a change confirms or a retraction withdraws.
+  // No two warnings of a stream share an index.
+  std::optional<int64_t> warning_index;
+  Excerpt excerpt;
+
+  bool operator==(const Event&) const = default;
+};
+
+}  // namespace bms
+
+#endif  // BMS_EVENT_H_

@@ -1,0 +1,46 @@
+// Simulated series with known changes. The same seed gives the same series.
+
+#ifndef BMS_SIMULATE_H_
+#define BMS_SIMULATE_H_
+
+#include <cstdint>
+#include <vector>
+
+namespace bms {
+
+// Each has mean 0 and variance 1.
+enum class Noise {
+  kNormal,
+  kStudent,     // t with 5 degrees of freedom.
+  kLognormal,   // The exponential of a standard normal.
+  kPoisson,     // Counts with mean 3.
+  kCorrelated,  // First-order autoregressive, with coefficient 0.7.
+  kSpiked,      // Normal, then 1% of the readings are moved by 35 to 40.
+};
+
+struct Simulation {
+  std::vector<double> values;
+  std::vector<double> positions;  // Empty unless the scenario has them.
+  std::vector<int64_t> changes;
+};
+
+// Noise whose level goes up and down by `shift` every `every` > 0 readings.
+Simulation SimulateSteps(Noise noise, int64_t count, double shift,
+                         int64_t every, uint64_t seed);
+
+// Jiang & Yin, section 3.1: eleven changes, with constant noise in model I and
+// noise that changes with the level in model II. `count` is at least 100.
+Simulation SimulateModelOne(Noise noise, uint64_t seed, int64_t count = 1000);
+Simulation SimulateModelTwo(Noise noise, uint64_t seed, int64_t count = 1000);
+
+// Section 3.2: 1,000 readings with changes at 400 and 440, and ten spikes.
+Simulation SimulateSpikeScenario(uint64_t seed);
+
+// A spiky dose profile through a cylinder with a cavity, in the manner of the
+// paper's DMOS data: 2,265 readings ordered by distance in millimetres, with
+// ties, and changes at the four walls.
+Simulation SimulateDmos(uint64_t seed);
+
+}  // namespace bms
+
+#endif  // BMS_SIMULATE_H_

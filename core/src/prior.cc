@@ -1,0 +1,1 @@
+#include "bms/prior.h"
