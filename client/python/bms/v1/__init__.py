@@ -1,0 +1,1 @@
+"""The API's messages, made from proto/ by scripts/generate-python.sh."""

@@ -1,0 +1,122 @@
+from bms.v1 import analysis_pb2 as _analysis_pb2
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+THRESHOLD_RULE_FALSE_ALARM_BUDGET: ThresholdRule
+THRESHOLD_RULE_MIN_SHIFT: ThresholdRule
+THRESHOLD_RULE_TRAINED_SHIFT: ThresholdRule
+THRESHOLD_RULE_UNSPECIFIED: ThresholdRule
+
+class Calibration(_message.Message):
+    __slots__ = ["create_time", "file", "log_c", "name", "noise_sd", "profile", "summary", "threshold", "window"]
+    CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    LOG_C_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    NOISE_SD_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    THRESHOLD_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_FIELD_NUMBER: _ClassVar[int]
+    create_time: _timestamp_pb2.Timestamp
+    file: str
+    log_c: float
+    name: str
+    noise_sd: float
+    profile: _analysis_pb2.Profile
+    summary: CalibrationSummary
+    threshold: float
+    window: int
+    def __init__(self, name: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., profile: _Optional[_Union[_analysis_pb2.Profile, str]] = ..., window: _Optional[int] = ..., log_c: _Optional[float] = ..., threshold: _Optional[float] = ..., noise_sd: _Optional[float] = ..., summary: _Optional[_Union[CalibrationSummary, _Mapping]] = ..., file: _Optional[str] = ...) -> None: ...
+
+class CalibrationOptions(_message.Message):
+    __slots__ = ["change_count", "false_alarms_per_million", "min_shift", "prior", "profile", "window"]
+    CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    FALSE_ALARMS_PER_MILLION_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
+    PRIOR_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_FIELD_NUMBER: _ClassVar[int]
+    change_count: int
+    false_alarms_per_million: float
+    min_shift: float
+    prior: _analysis_pb2.Prior
+    profile: _analysis_pb2.Profile
+    window: int
+    def __init__(self, profile: _Optional[_Union[_analysis_pb2.Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[_analysis_pb2.Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ..., false_alarms_per_million: _Optional[float] = ...) -> None: ...
+
+class CalibrationSummary(_message.Message):
+    __slots__ = ["cautions", "delay", "false_alarms_per_million", "rule", "smallest_shift", "text", "training_change_count", "training_reading_count"]
+    CAUTIONS_FIELD_NUMBER: _ClassVar[int]
+    DELAY_FIELD_NUMBER: _ClassVar[int]
+    FALSE_ALARMS_PER_MILLION_FIELD_NUMBER: _ClassVar[int]
+    RULE_FIELD_NUMBER: _ClassVar[int]
+    SMALLEST_SHIFT_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    TRAINING_CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    TRAINING_READING_COUNT_FIELD_NUMBER: _ClassVar[int]
+    cautions: _containers.RepeatedScalarFieldContainer[str]
+    delay: int
+    false_alarms_per_million: float
+    rule: ThresholdRule
+    smallest_shift: float
+    text: str
+    training_change_count: int
+    training_reading_count: int
+    def __init__(self, text: _Optional[str] = ..., cautions: _Optional[_Iterable[str]] = ..., rule: _Optional[_Union[ThresholdRule, str]] = ..., smallest_shift: _Optional[float] = ..., delay: _Optional[int] = ..., false_alarms_per_million: _Optional[float] = ..., training_reading_count: _Optional[int] = ..., training_change_count: _Optional[int] = ...) -> None: ...
+
+class CreateCalibrationRequest(_message.Message):
+    __slots__ = ["name", "new_series", "options", "values"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    NEW_SERIES_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    new_series: bool
+    options: CalibrationOptions
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., options: _Optional[_Union[CalibrationOptions, _Mapping]] = ..., values: _Optional[_Iterable[float]] = ..., new_series: bool = ...) -> None: ...
+
+class DeleteCalibrationRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class GetCalibrationRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class ImportCalibrationRequest(_message.Message):
+    __slots__ = ["file", "name"]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    file: str
+    name: str
+    def __init__(self, name: _Optional[str] = ..., file: _Optional[str] = ...) -> None: ...
+
+class ListCalibrationsRequest(_message.Message):
+    __slots__ = ["page_size", "page_token"]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListCalibrationsResponse(_message.Message):
+    __slots__ = ["calibrations", "next_page_token"]
+    CALIBRATIONS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    calibrations: _containers.RepeatedCompositeFieldContainer[Calibration]
+    next_page_token: str
+    def __init__(self, calibrations: _Optional[_Iterable[_Union[Calibration, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class ThresholdRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []

@@ -1,0 +1,151 @@
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+AXIS_INDEX: Axis
+AXIS_POSITION: Axis
+AXIS_TIME: Axis
+AXIS_UNSPECIFIED: Axis
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class CloseStreamRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class CreateStreamRequest(_message.Message):
+    __slots__ = ["calibration", "name"]
+    CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    calibration: str
+    name: str
+    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ...) -> None: ...
+
+class DeleteStreamRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class GetStreamRequest(_message.Message):
+    __slots__ = ["name"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class IngestOpen(_message.Message):
+    __slots__ = ["calibration", "resume", "stream", "writer_id"]
+    CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
+    STREAM_FIELD_NUMBER: _ClassVar[int]
+    WRITER_ID_FIELD_NUMBER: _ClassVar[int]
+    calibration: str
+    resume: bool
+    stream: str
+    writer_id: str
+    def __init__(self, stream: _Optional[str] = ..., calibration: _Optional[str] = ..., writer_id: _Optional[str] = ..., resume: bool = ...) -> None: ...
+
+class IngestRequest(_message.Message):
+    __slots__ = ["batch", "open"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    batch: ReadingBatch
+    open: IngestOpen
+    def __init__(self, open: _Optional[_Union[IngestOpen, _Mapping]] = ..., batch: _Optional[_Union[ReadingBatch, _Mapping]] = ...) -> None: ...
+
+class IngestResponse(_message.Message):
+    __slots__ = ["next_index", "overlap_count", "stream"]
+    NEXT_INDEX_FIELD_NUMBER: _ClassVar[int]
+    OVERLAP_COUNT_FIELD_NUMBER: _ClassVar[int]
+    STREAM_FIELD_NUMBER: _ClassVar[int]
+    next_index: int
+    overlap_count: int
+    stream: Stream
+    def __init__(self, next_index: _Optional[int] = ..., overlap_count: _Optional[int] = ..., stream: _Optional[_Union[Stream, _Mapping]] = ...) -> None: ...
+
+class ListStreamsRequest(_message.Message):
+    __slots__ = ["page_size", "page_token", "prefix"]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    PREFIX_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    prefix: str
+    def __init__(self, prefix: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListStreamsResponse(_message.Message):
+    __slots__ = ["next_page_token", "streams"]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    STREAMS_FIELD_NUMBER: _ClassVar[int]
+    next_page_token: str
+    streams: _containers.RepeatedCompositeFieldContainer[Stream]
+    def __init__(self, streams: _Optional[_Iterable[_Union[Stream, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class ReadingBatch(_message.Message):
+    __slots__ = ["after_gap", "first_index", "positions", "times", "values"]
+    AFTER_GAP_FIELD_NUMBER: _ClassVar[int]
+    FIRST_INDEX_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    TIMES_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    after_gap: bool
+    first_index: int
+    positions: _containers.RepeatedScalarFieldContainer[float]
+    times: _containers.RepeatedScalarFieldContainer[float]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, first_index: _Optional[int] = ..., values: _Optional[_Iterable[float]] = ..., times: _Optional[_Iterable[float]] = ..., positions: _Optional[_Iterable[float]] = ..., after_gap: bool = ...) -> None: ...
+
+class Stream(_message.Message):
+    __slots__ = ["axis", "calibration", "calibration_index", "calibration_stale", "change_count", "closed", "create_time", "epoch", "last_reading_time", "level", "missing_count", "name", "next_index", "noise_ratio", "open_warning_index", "score", "spike_count", "values_crc32"]
+    AXIS_FIELD_NUMBER: _ClassVar[int]
+    CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    CALIBRATION_INDEX_FIELD_NUMBER: _ClassVar[int]
+    CALIBRATION_STALE_FIELD_NUMBER: _ClassVar[int]
+    CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_FIELD_NUMBER: _ClassVar[int]
+    CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    EPOCH_FIELD_NUMBER: _ClassVar[int]
+    LAST_READING_TIME_FIELD_NUMBER: _ClassVar[int]
+    LEVEL_FIELD_NUMBER: _ClassVar[int]
+    MISSING_COUNT_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    NEXT_INDEX_FIELD_NUMBER: _ClassVar[int]
+    NOISE_RATIO_FIELD_NUMBER: _ClassVar[int]
+    OPEN_WARNING_INDEX_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    SPIKE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    VALUES_CRC32_FIELD_NUMBER: _ClassVar[int]
+    axis: Axis
+    calibration: str
+    calibration_index: int
+    calibration_stale: bool
+    change_count: int
+    closed: bool
+    create_time: _timestamp_pb2.Timestamp
+    epoch: int
+    last_reading_time: _timestamp_pb2.Timestamp
+    level: float
+    missing_count: int
+    name: str
+    next_index: int
+    noise_ratio: float
+    open_warning_index: int
+    score: float
+    spike_count: int
+    values_crc32: int
+    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ..., calibration_index: _Optional[int] = ..., next_index: _Optional[int] = ..., closed: bool = ..., epoch: _Optional[int] = ..., axis: _Optional[_Union[Axis, str]] = ..., missing_count: _Optional[int] = ..., spike_count: _Optional[int] = ..., change_count: _Optional[int] = ..., level: _Optional[float] = ..., score: _Optional[float] = ..., noise_ratio: _Optional[float] = ..., calibration_stale: bool = ..., open_warning_index: _Optional[int] = ..., values_crc32: _Optional[int] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., last_reading_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
+class SwitchCalibrationRequest(_message.Message):
+    __slots__ = ["calibration", "name"]
+    CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    calibration: str
+    name: str
+    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ...) -> None: ...
+
+class Axis(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []

@@ -1,0 +1,1 @@
+"""Real programs, ports, certificates and data for end-to-end tests and benchmarks."""
