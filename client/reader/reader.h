@@ -1,0 +1,91 @@
+// Reads tables of readings as instruments, spreadsheets and people save them.
+// docs/files.md says what is understood.
+
+#ifndef BMS_CLIENT_READER_READER_H_
+#define BMS_CLIENT_READER_READER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace bms::reader {
+
+// Each text is a flag's value as the user typed it, and Open checks it. What is
+// left empty is worked out from the file.
+struct Options {
+  // --column: names, or numbers from 1. At most one unless `channels` is set.
+  std::vector<std::string> columns;
+  // Read every numeric column but the axis, unless `columns` lists some.
+  bool channels = false;
+  std::string axis_column;  // --axis-column: a name, a number or "none".
+  std::string encoding;     // --encoding: any that iconv knows.
+  // --delimiter: "comma", "semicolon", "tab", "space", "none" or a character.
+  std::string delimiter;
+  std::string decimal_mark;  // --decimal-mark: "point" or "comma".
+  std::string date_order;    // --date-order: "dmy", "mdy" or "ymd".
+  // --missing: further cells that stand for a missing reading, such as -999.
+  std::vector<std::string> missing;
+};
+
+// What orders the readings. Times are Unix seconds and never fall. Positions
+// keep to one direction, rising or falling. Both may tie.
+enum class Axis { kIndex, kTime, kPosition };
+
+// Names are UTF-8 without control characters, and "column 2" or the like where
+// the file has no header.
+struct Columns {
+  std::vector<std::string> names;  // Of the readings: one for each channel.
+  Axis axis = Axis::kIndex;
+  std::string axis_name;  // Empty for kIndex.
+};
+
+struct Rows {
+  std::vector<double> values;       // Row after row. NaN is a missing reading.
+  std::vector<double> coordinates;  // Finite, one a row. Empty for kIndex.
+};
+
+// Uses constant memory. Not thread-safe.
+//
+// Messages name the file, the line, the cause and the flag that mends it. Their
+// code is kInvalidArgument for a fault in the options or the content, and
+// otherwise that of the system's error, such as kNotFound.
+class Reader {
+ public:
+  // "-" is standard input. Reads as far as is needed to know the columns, which
+  // on a pipe means waiting for the first rows. Fails if there is no row.
+  static absl::StatusOr<Reader> Open(const std::string& path,
+                                     const Options& options = {});
+
+  Reader(Reader&&) noexcept;
+  Reader& operator=(Reader&&) noexcept;
+  ~Reader();
+
+  const Columns& columns() const;
+
+  // Replaces `rows` by the next ones, at most `max_rows` > 0; none means the
+  // end. On a pipe it waits for one row, then returns all that have arrived.
+  // The rows before a faulty line are returned first, and its error next.
+  absl::Status Read(size_t max_rows, Rows& rows);
+
+  absl::StatusOr<Rows> ReadAll();  // All that is left.
+
+  int64_t bytes_read() const;
+  int64_t size() const;  // In bytes. 0 where it is unknown, as for a pipe.
+
+  // Sentences for standard error, on what was assumed or left out since the
+  // last call. Ask after Open and at the end.
+  std::vector<std::string> TakeNotes();
+
+ private:
+  class Impl;
+  explicit Reader(std::unique_ptr<Impl> impl);
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace bms::reader
+
+#endif  // BMS_CLIENT_READER_READER_H_
