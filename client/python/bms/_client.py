@@ -1,0 +1,293 @@
+"""The API as methods."""
+
+from __future__ import annotations
+
+from typing import Any, Callable, Iterable, Iterator, Literal, Sequence
+
+from google.protobuf.empty_pb2 import Empty
+from google.protobuf.message import Message
+from numpy.typing import ArrayLike
+
+from bms._convert import Floats, enum_number, floats, series
+from bms._endpoint import Endpoint, FilePath
+from bms._link import Link, M
+from bms._subscriber import Subscriber
+from bms._writer import Writer
+from bms.v1 import analysis_pb2, calibration_pb2, event_pb2, stream_pb2
+from bms.v1.analysis_pb2 import ClassifyOptions, ClassifyResponse, DetectResponse, Prior
+from bms.v1.calibration_pb2 import Calibration
+from bms.v1.event_pb2 import Event
+from bms.v1.stream_pb2 import Stream
+
+ProfileName = Literal["robust", "paper"]
+KindName = Literal["change", "warning", "retraction"]
+
+_VALUES_PER_MESSAGE = 65_536
+
+
+class Client:
+    """Talks to bmsd. It is thread-safe and holds no connection, so it needs no closing.
+
+    `server` is HOST:PORT, or several as a list or with commas. `retry_for` is how many
+    seconds the service may be away: by default 5, and for ever once a writer or subscriber
+    has connected. A setting that is not given comes from the environment, as for the
+    command line: tls_ca from BMS_TLS_CA, and so on.
+
+    A refusal raises bms.Error. Results are the API's messages, which proto/ documents.
+    """
+
+    def __init__(
+        self,
+        server: str | Sequence[str] | None = None,
+        *,
+        token: str | None = None,
+        token_file: FilePath | None = None,
+        tls: bool | None = None,
+        tls_ca: FilePath | None = None,
+        tls_cert: FilePath | None = None,
+        tls_key: FilePath | None = None,
+        tls_server_name: str | None = None,
+        insecure: bool | None = None,
+        retry_for: float | None = None,
+    ):
+        self._endpoint = Endpoint(
+            server=server,
+            token=token,
+            token_file=token_file,
+            tls=tls,
+            tls_ca=tls_ca,
+            tls_cert=tls_cert,
+            tls_key=tls_key,
+            tls_server_name=tls_server_name,
+            insecure=insecure,
+            retry_for=retry_for,
+        )
+
+    # Analyses.
+
+    def detect(
+        self,
+        values: ArrayLike,
+        *,
+        profile: ProfileName = "robust",
+        window: int = 0,
+        prior: Prior | None = None,
+        change_count: int | None = None,
+    ) -> DetectResponse:
+        """Finds the changes in a finished series. NaN and None mark missing readings."""
+        options = analysis_pb2.DetectOptions(
+            profile=_profile(profile), window=window, prior=prior, change_count=change_count
+        )
+        head, array = analysis_pb2.DetectRequest(options=options), series(values)
+        return self._upload("Detect", lambda: _parts(head, array), DetectResponse)
+
+    def classify(
+        self,
+        rows: ArrayLike,
+        *,
+        channels: Sequence[str] | None = None,
+        recursive: bool = False,
+        training_draws: int = 0,
+        importance_draws: int = 0,
+        seed: int = 0,
+    ) -> ClassifyResponse:
+        """Says whether the level, the noise or both changed. Each column is a channel."""
+        table = floats(rows)
+        if table.ndim not in (1, 2):
+            raise ValueError(f"rows has the shape {table.shape}: give a column or a table")
+        width = table.shape[1] if table.ndim == 2 else 1
+        if channels is None:
+            channels = [f"column {i}" for i in range(width)]
+        if len(channels) != width:
+            raise ValueError(f"there are {width} columns but {len(channels)} channels")
+        options = ClassifyOptions(
+            training_draws=training_draws,
+            importance_draws=importance_draws,
+            seed=seed,
+            recursive=recursive,
+        )
+        head = analysis_pb2.ClassifyRequest(options=options, channels=channels)
+        return self._upload("Classify", lambda: _parts(head, table.ravel()), ClassifyResponse)
+
+    def classify_event(
+        self, cursor: int, *, training_draws: int = 0, importance_draws: int = 0, seed: int = 0
+    ) -> ClassifyResponse:
+        """Classifies a stored event from the readings kept around it."""
+        options = ClassifyOptions(
+            training_draws=training_draws, importance_draws=importance_draws, seed=seed
+        )
+        request = analysis_pb2.ClassifyEventRequest(cursor=cursor, options=options)
+        return self._call("ClassifyEvent", request, ClassifyResponse)
+
+    # Calibrations.
+
+    def calibrate(
+        self,
+        name: str,
+        *training: ArrayLike,
+        profile: ProfileName = "robust",
+        window: int = 0,
+        prior: Prior | None = None,
+        change_count: int | None = None,
+        min_shift: float | None = None,
+        false_alarms_per_million: float | None = None,
+    ) -> Calibration:
+        """Makes and stores a calibration from one training series or several."""
+        if not training:
+            raise ValueError("give at least one training series")
+        options = calibration_pb2.CalibrationOptions(
+            profile=_profile(profile),
+            window=window,
+            prior=prior,
+            change_count=change_count,
+            min_shift=min_shift,
+            false_alarms_per_million=false_alarms_per_million,
+        )
+        first, *others = (series(values, "training") for values in training)
+        request = calibration_pb2.CreateCalibrationRequest
+
+        def requests() -> Iterator[Message]:
+            yield from _parts(request(name=name, options=options), first)
+            for values in others:
+                yield from _parts(request(new_series=True), values)
+
+        return self._upload("CreateCalibration", requests, Calibration)
+
+    def import_calibration(self, name: str, text: str) -> Calibration:
+        """Stores the text of a calibration file, such as another Calibration's `file`."""
+        request = calibration_pb2.ImportCalibrationRequest(name=name, file=text)
+        return self._call("ImportCalibration", request, Calibration)
+
+    def get_calibration(self, name: str) -> Calibration:
+        request = calibration_pb2.GetCalibrationRequest(name=name)
+        return self._call("GetCalibration", request, Calibration)
+
+    def list_calibrations(self) -> list[Calibration]:
+        request = calibration_pb2.ListCalibrationsRequest()
+        pages = self._pages("ListCalibrations", request, calibration_pb2.ListCalibrationsResponse)
+        return [calibration for page in pages for calibration in page.calibrations]
+
+    def delete_calibration(self, name: str) -> None:
+        self._call("DeleteCalibration", calibration_pb2.DeleteCalibrationRequest(name=name), Empty)
+
+    # Streams.
+
+    def writer(
+        self,
+        stream: str,
+        calibration: str = "",
+        *,
+        batch_size: int = 4096,
+        buffer_size: int = 1_000_000,
+    ) -> Writer:
+        """Takes a stream from any earlier writer. With a calibration, creates it if absent.
+
+        write() blocks while `buffer_size` readings or more await their acknowledgement.
+        """
+        opening = stream_pb2.IngestOpen(stream=stream, calibration=calibration)
+        return Writer(self._endpoint, opening, batch_size, buffer_size)
+
+    def create_stream(self, name: str, calibration: str) -> Stream:
+        request = stream_pb2.CreateStreamRequest(name=name, calibration=calibration)
+        return self._call("CreateStream", request, Stream)
+
+    def get_stream(self, name: str) -> Stream:
+        return self._call("GetStream", stream_pb2.GetStreamRequest(name=name), Stream)
+
+    def list_streams(self, prefix: str = "") -> list[Stream]:
+        request = stream_pb2.ListStreamsRequest(prefix=prefix)
+        pages = self._pages("ListStreams", request, stream_pb2.ListStreamsResponse)
+        return [stream for page in pages for stream in page.streams]
+
+    def switch_calibration(self, stream: str, calibration: str) -> Stream:
+        request = stream_pb2.SwitchCalibrationRequest(name=stream, calibration=calibration)
+        return self._call("SwitchCalibration", request, Stream)
+
+    def close_stream(self, name: str) -> Stream:
+        """Settles what is left of a stream. It then takes no more readings."""
+        return self._call("CloseStream", stream_pb2.CloseStreamRequest(name=name), Stream)
+
+    def delete_stream(self, name: str) -> None:
+        """Deletes a stream and its events."""
+        self._call("DeleteStream", stream_pb2.DeleteStreamRequest(name=name), Empty)
+
+    # Events.
+
+    def subscribe(
+        self,
+        stream: str | None = None,
+        *,
+        prefix: str | None = None,
+        kinds: KindName | Iterable[KindName] = (),
+        after_cursor: int | None = None,
+        from_start: bool = False,
+        follow: bool = True,
+    ) -> Subscriber:
+        """Yields events from now on, from after a cursor, or from the oldest retained.
+
+        Without `follow`, it ends once the events so far have been yielded.
+        """
+        if from_start and after_cursor is not None:
+            raise ValueError("give after_cursor or from_start, not both")
+        request = event_pb2.SubscribeRequest(
+            filter=_filter(stream, prefix, kinds), after_cursor=after_cursor, stop_at_end=not follow
+        )
+        if from_start:
+            request.from_start = True
+        return Subscriber(self._endpoint, request)
+
+    def get_event(self, cursor: int) -> Event:
+        return self._call("GetEvent", event_pb2.GetEventRequest(cursor=cursor), Event)
+
+    def list_events(
+        self,
+        stream: str | None = None,
+        *,
+        prefix: str | None = None,
+        kinds: KindName | Iterable[KindName] = (),
+        newest_first: bool = False,
+    ) -> Iterator[Event]:
+        """Yields the stored events, fetching a page at a time."""
+        request = event_pb2.ListEventsRequest(
+            filter=_filter(stream, prefix, kinds), newest_first=newest_first
+        )
+        pages = self._pages("ListEvents", request, event_pb2.ListEventsResponse)
+        return (event for page in pages for event in page.events)
+
+    def _upload(self, method: str, requests: Callable[[], Iterator[Message]], result: type[M]) -> M:
+        return list(Link(self._endpoint).responses(method, requests, result))[-1]
+
+    def _call(self, method: str, request: Message, result: type[M]) -> M:
+        return self._upload(method, lambda: iter([request]), result)
+
+    def _pages(self, method: str, request: Any, result: type[M]) -> Iterator[M]:
+        while True:
+            page: Any = self._call(method, request, result)
+            yield page
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+
+def _parts(head: Message, values: Floats) -> Iterator[Message]:
+    """The values in messages of head's type, the first of which has head's fields."""
+    for start in range(0, max(len(values), 1), _VALUES_PER_MESSAGE):
+        part: Any = type(head)()
+        if start == 0:
+            part.CopyFrom(head)
+        part.values.extend(values[start:start + _VALUES_PER_MESSAGE].tolist())
+        yield part
+
+
+def _profile(name: str) -> Any:
+    return enum_number(analysis_pb2.Profile, "PROFILE", name)
+
+
+def _filter(
+    stream: str | None, prefix: str | None, kinds: str | Iterable[str]
+) -> event_pb2.EventFilter:
+    if stream is not None and prefix is not None:
+        raise ValueError("give stream or prefix, not both")
+    names = [kinds] if isinstance(kinds, str) else kinds
+    numbers: Any = [enum_number(event_pb2.EventKind, "EVENT_KIND", name) for name in names]
+    return event_pb2.EventFilter(stream=stream, prefix=prefix, kinds=numbers)

@@ -1,0 +1,231 @@
+"""Sends a stream's readings, and resumes by itself."""
+
+from __future__ import annotations
+
+import threading
+import uuid
+from collections import deque
+from typing import Any, Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bms._convert import Floats, seconds, series
+from bms._endpoint import Endpoint
+from bms._link import Error, Link, log
+from bms.v1 import stream_pb2
+from bms.v1.stream_pb2 import IngestOpen, IngestRequest, IngestResponse, ReadingBatch
+
+_AXES = {
+    stream_pb2.AXIS_INDEX: "neither times nor positions",
+    stream_pb2.AXIS_TIME: "times",
+    stream_pb2.AXIS_POSITION: "positions",
+}
+_SECONDS_TO_FLUSH_AFTER_EXCEPTION = 10.0
+
+
+class Writer:
+    """Keeps each reading until the server has made it durable. See Client.writer.
+
+    A thread of its own sends, so readings that are written faster than they can be sent
+    share a batch. All methods are thread-safe. Once the server has refused the writer,
+    they raise that Error.
+    """
+
+    def __init__(self, endpoint: Endpoint, opening: IngestOpen, batch_size: int, buffer_size: int):
+        if batch_size < 1 or buffer_size < 1:
+            raise ValueError("batch_size and buffer_size must be at least 1")
+        self._opening = opening
+        self._opening.writer_id = uuid.uuid4().hex
+        self._batch_size = batch_size
+        self._buffer_size = buffer_size
+        self._link = Link(endpoint)
+
+        self._changed = threading.Condition()  # Guards all below.
+        self._sent: deque[ReadingBatch] = deque()
+        self._unsent: deque[ReadingBatch] = deque()
+        self._attempt = 0
+        self._answered = False  # In this attempt.
+        self._after_gap = False
+        self._last_time = -np.inf
+        self._error: Error | None = None
+
+        self._responses = self._link.responses("Ingest", self._start_attempt, IngestResponse)
+        try:
+            first = next(self._responses)
+        except BaseException:
+            self._end(Error("CANCELLED", "the writer did not open"))
+            raise
+        self.stream = first.stream  #: The stream as the writer found it.
+        self._axis = first.stream.axis
+        self._next_index = self._written = self._acknowledged = first.next_index
+        self._opening.resume = True
+        self._acknowledge(first.next_index)
+        if opening.calibration not in ("", self.stream.calibration):
+            log.warning("stream %r keeps its calibration %r, not %r",
+                        opening.stream, self.stream.calibration, opening.calibration)
+        threading.Thread(target=self._receive, name="bms writer", daemon=True).start()
+
+    @property
+    def next_index(self) -> int:
+        """The index that the next reading written will have."""
+        return self._next_index
+
+    @property
+    def acknowledged_index(self) -> int:
+        """Every reading before this index is durable."""
+        return self._acknowledged
+
+    def write(
+        self,
+        values: ArrayLike,
+        *,
+        times: Any = None,
+        positions: ArrayLike | None = None,
+        timeout: float | None = None,
+    ) -> None:
+        """Queues one reading or many, after waiting for room in the buffer.
+
+        `times` are seconds since the Unix epoch, datetimes or datetime64s. After a
+        ValueError or TimeoutError nothing was queued, and the writer is still usable.
+        """
+        columns = {"values": series(values)}
+        axis = stream_pb2.AXIS_INDEX
+        if times is not None and positions is not None:
+            raise ValueError("give times or positions, not both")
+        if times is not None:
+            axis, columns["times"] = stream_pb2.AXIS_TIME, seconds(times)
+        if positions is not None:
+            axis, columns["positions"] = stream_pb2.AXIS_POSITION, series(positions, "positions")
+        with self._changed:
+            self._wait(lambda: self._written - self._acknowledged < self._buffer_size, timeout)
+            self._check(axis, columns)
+            if len(columns["values"]):
+                self._axis = axis
+                self._queue(columns)
+
+    def skip(self, count: int) -> None:
+        """Declares that the next `count` readings were lost. It is sent with the next write."""
+        if count < 0:
+            raise ValueError(f"count is {count}: it cannot be negative")
+        with self._changed:
+            self._next_index += int(count)
+            self._after_gap = self._next_index > self._written
+
+    def flush(self, timeout: float | None = None) -> None:
+        """Waits until all that was written is durable, or raises TimeoutError."""
+        with self._changed:
+            written = self._written
+            if self._acknowledged < written:
+                self._wait(lambda: self._acknowledged >= written, timeout)
+
+    def close(self, timeout: float | None = None) -> None:
+        """Flushes and disconnects, even if flushing fails. The stream stays open."""
+        try:
+            self.flush(timeout)
+        finally:
+            self._end(Error("FAILED_PRECONDITION", "the writer is closed"))
+
+    def __enter__(self) -> Writer:
+        return self
+
+    def __exit__(self, exception_type: object, *rest: object) -> None:
+        if exception_type is None:
+            self.close()
+            return
+        try:
+            self.close(_SECONDS_TO_FLUSH_AFTER_EXCEPTION)
+        except (Error, TimeoutError):
+            log.warning("stream %r: readings from index %d on were not acknowledged",
+                        self.stream.name, self._acknowledged)
+
+    def _check(self, axis: int, columns: dict[str, Floats]) -> None:
+        """Refuses here what the server would, since its refusal ends the writer."""
+        if self._axis not in (stream_pb2.AXIS_UNSPECIFIED, axis):
+            raise ValueError(f"stream {self.stream.name!r} takes {_AXES[self._axis]}")
+        count = len(columns["values"])
+        for name, column in columns.items():
+            if len(column) != count:
+                raise ValueError(f"there are {count} values but {len(column)} {name}")
+            if name != "values" and not np.isfinite(column).all():
+                raise ValueError(f"{name}[{np.argmin(np.isfinite(column))}] is not finite")
+        if "times" in columns:
+            falls = np.flatnonzero(np.diff(columns["times"], prepend=self._last_time) < 0)
+            if falls.size:
+                raise ValueError(f"times[{falls[0]}] is earlier than the time before it")
+
+    def _queue(self, columns: dict[str, Floats]) -> None:
+        start, count = 0, len(columns["values"])
+        while start < count:
+            room = self._batch_size - len(self._unsent[-1].values) if self._unsent else 0
+            if not room or self._after_gap:
+                batch = ReadingBatch(first_index=self._next_index + start)
+                batch.after_gap = self._after_gap
+                self._unsent.append(batch)
+                room, self._after_gap = self._batch_size, False
+            for name, column in columns.items():
+                getattr(self._unsent[-1], name).extend(column[start:start + room].tolist())
+            start += room
+        if "times" in columns:
+            self._last_time = columns["times"][-1]
+        self._written = self._next_index = self._next_index + count
+        self._changed.notify_all()
+
+    def _wait(self, ready: Callable[[], bool], timeout: float | None) -> None:
+        if not self._changed.wait_for(lambda: self._error or ready(), timeout):
+            raise TimeoutError(f"readings from index {self._acknowledged} on are not acknowledged")
+        if self._error:
+            raise self._error
+
+    def _start_attempt(self) -> Iterator[IngestRequest]:
+        with self._changed:
+            self._attempt += 1
+            self._answered = False
+            self._sent, self._unsent = deque(), self._sent + self._unsent
+            self._changed.notify_all()
+            return self._requests(self._attempt, IngestRequest(open=self._opening))
+
+    def _requests(self, attempt: int, request: IngestRequest) -> Iterator[IngestRequest]:
+        """Runs on a thread of gRPC's, which must not outlive its attempt."""
+
+        def over() -> bool:
+            return self._error is not None or self._attempt != attempt
+
+        while True:
+            yield request
+            with self._changed:
+                self._changed.wait_for(lambda: over() or (self._answered and self._unsent))
+                if over():
+                    return
+                self._sent.append(self._unsent.popleft())
+                request = IngestRequest(batch=self._sent[-1])
+
+    def _receive(self) -> None:
+        try:
+            for response in self._responses:
+                self._acknowledge(response.next_index)
+            raise Error("INTERNAL", "the server ended the call early")
+        except Error as error:
+            self._end(error)
+        except Exception as error:  # Otherwise flush() would wait for ever.
+            self._end(Error("INTERNAL", repr(error)))
+
+    def _acknowledge(self, next_index: int) -> None:
+        with self._changed:
+            if next_index < self._acknowledged:
+                raise Error(
+                    "DATA_LOSS",
+                    f"the server acknowledged up to index {self._acknowledged} but now wants "
+                    f"{next_index}, as after a restore: open a new writer, and send again or skip",
+                )
+            self._acknowledged, self._answered = next_index, True
+            for batches in (self._sent, self._unsent):
+                while batches and batches[0].first_index + len(batches[0].values) <= next_index:
+                    batches.popleft()
+            self._changed.notify_all()
+
+    def _end(self, error: Error) -> None:
+        with self._changed:
+            self._error = self._error or error
+            self._changed.notify_all()
+        self._link.stop()
