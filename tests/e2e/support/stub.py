@@ -19,12 +19,20 @@ class Stub:
         address: str,
         credentials: Optional[grpc.ChannelCredentials] = None,
         token: Optional[str] = None,
+        keepalive: bool = False,
     ):
         options = [
             ("grpc.enable_http_proxy", 0),
             ("grpc.use_local_subchannel_pool", 1),
             ("grpc.max_receive_message_length", -1),
         ]
+        if keepalive:
+            options += [
+                ("grpc.min_reconnect_backoff_ms", 5000),
+                ("grpc.keepalive_time_ms", 10_000),
+                ("grpc.keepalive_timeout_ms", 10_000),
+                ("grpc.http2.max_pings_without_data", 0),
+            ]
         self.channel = (
             grpc.secure_channel(address, credentials, options)
             if credentials
@@ -56,12 +64,19 @@ class Stub:
 class Ingest:
     """One Ingest call, driven a message at a time. `fields` are those of IngestOpen."""
 
-    def __init__(self, stub: Stub, stream: str, calibration: str = "", **fields: Any):
+    def __init__(
+        self,
+        stub: Stub,
+        stream: str,
+        calibration: str = "",
+        timeout: Optional[float] = DEADLINE,
+        **fields: Any,
+    ):
         self._requests: "queue.SimpleQueue[Optional[stream_pb2.IngestRequest]]"
         self._requests = queue.SimpleQueue()
         opening = stream_pb2.IngestOpen(stream=stream, calibration=calibration, **fields)
         self._requests.put(stream_pb2.IngestRequest(open=opening))
-        self.call = stub.Ingest(iter(self._requests.get, None))
+        self.call = stub.Ingest(iter(self._requests.get, None), timeout=timeout)
         if not self.call.add_callback(lambda: self._requests.put(None)):
             self._requests.put(None)
         self.opened: stream_pb2.IngestResponse = next(self.call)

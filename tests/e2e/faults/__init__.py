@@ -1,0 +1,1 @@
+"""The fault harness. Start from trial.py."""

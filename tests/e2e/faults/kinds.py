@@ -1,0 +1,46 @@
+"""Faults that work on any store. Each hits a random node."""
+
+import time
+
+from faults.trial import Trial
+
+
+def kill(trial: Trial) -> None:
+    """SIGKILL. Now and then the next start is killed too, in the middle of its recovery."""
+    node = trial.rng.choice(trial.nodes)
+    node.kill()
+    if trial.rng.random() < 0.1:
+        node.launch()
+        time.sleep(trial.rng.uniform(0, 0.05))
+        node.kill()
+    node.start()
+
+
+def terminate(trial: Trial) -> None:
+    node = trial.rng.choice(trial.nodes)
+    assert node.stop() == 0, node.log()
+    node.start()
+
+
+def cut_connections(trial: Trial) -> None:
+    trial.rng.choice(trial.proxies).cut()
+
+
+def lose_answers(trial: Trial) -> None:
+    """The server commits what it gets, but its acknowledgements and events never arrive."""
+    proxy = trial.rng.choice(trial.proxies)
+    proxy.mute()
+    time.sleep(trial.rng.uniform(0.01, 0.1))
+    proxy.cut()
+
+
+def abandon_connections(trial: Trial) -> None:
+    """Clients reconnect while the server still holds their old calls."""
+    trial.rng.choice(trial.proxies).abandon()
+
+
+def freeze_subscriber(trial: Trial) -> None:
+    """Everything else has to go on while `bms watch` is stopped."""
+    trial.watcher.freeze()
+    trial.wait_for_progress([trial.follower])
+    trial.watcher.thaw()

@@ -1,0 +1,86 @@
+"""The harness's subscribers. Each records all that it receives."""
+
+import json
+import signal
+from typing import Any, Iterator, NamedTuple
+
+import bms
+
+from faults.actor import Actor
+from support.cli import Cli
+from support.system import DEADLINE
+
+
+class Received(NamedTuple):
+    cursor: int
+    stream: str
+    detected_at_index: int
+    content: Any  # All that must depend on the readings alone.
+
+
+class Subscriber(Actor):
+    def __init__(self, name: str, addresses: list[str], follow: bool = True):
+        super().__init__(name, addresses)
+        self.follow = follow
+        self.history: list[Received] = []
+        self.reached: dict[str, int] = {}  # The latest detected_at_index of each stream.
+
+    def receive(self) -> Iterator[Received]:
+        raise NotImplementedError
+
+    def run(self) -> None:
+        for event in self.receive():
+            self.history.append(event)
+            self.reached[event.stream] = event.detected_at_index
+
+
+class PythonSubscriber(Subscriber):
+    def __init__(self, name: str, addresses: list[str], follow: bool = True):
+        super().__init__(name, addresses, follow)
+        self._events = self.client.subscribe(from_start=True, follow=follow)
+
+    def receive(self) -> Iterator[Received]:
+        return map(self._strip, self._events)
+
+    def close(self) -> None:
+        super().close()
+        self._events.close()
+
+    @staticmethod
+    def _strip(event: bms.Event) -> Received:
+        received = Received(event.cursor, event.stream, event.detected_at_index, event)
+        event.ClearField("cursor")
+        event.ClearField("create_time")
+        return received
+
+
+class CliSubscriber(Subscriber):
+    """The C++ library, through `bms watch`."""
+
+    def __init__(self, name: str, addresses: list[str], follow: bool = True):
+        super().__init__(name, addresses, follow)
+        self._process = Cli().start(
+            *("watch", "--from-start", "--json", *([] if follow else ["--no-follow"])),
+            *("--server", ",".join(addresses), "--retry-for", DEADLINE),
+            stdin=None,
+            stderr=None,
+        )
+
+    def receive(self) -> Iterator[Received]:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for event in map(json.loads, lines):
+                del event["create_time"]
+                cursor = event.pop("cursor")
+                yield Received(cursor, event["stream"], event["detected_at_index"], event)
+
+    def freeze(self) -> None:
+        self._process.send_signal(signal.SIGSTOP)
+
+    def thaw(self) -> None:
+        self._process.send_signal(signal.SIGCONT)
+
+    def close(self) -> None:
+        super().close()
+        self._process.kill()
+        self._process.wait()

@@ -1,0 +1,178 @@
+"""Runs real writers and subscribers through faults, and compares what each subscriber saw
+with what a server that was never interrupted makes of the same readings.
+
+The seed fixes the readings, the faults and their delays. How they interleave with the
+programs is up to the machine.
+"""
+
+import bisect
+import contextlib
+import itertools
+import random
+import time
+import zlib
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Iterable, Optional, Sequence
+
+import bms
+
+from faults.actor import Actor
+from faults.readings import readings
+from faults.subscribers import CliSubscriber, PythonSubscriber, Received, Subscriber
+from faults.writers import CALIBRATION, CliWriter, PythonWriter, RepeatingWriter, RivalWriters
+from support.proxy import Proxy
+from support.series import steps
+from support.server import Server
+from support.system import DEADLINE, wait_for
+
+# Does its harm, and leaves the service able to recover.
+Fault = Callable[["Trial"], None]
+
+
+@dataclass
+class Report:
+    readings: int
+    events: Counter[str]  # By kind.
+    # For each fault, the longest time in seconds between two events of one stream, by the
+    # servers' clock. Undisturbed, it is about a tenth of a second.
+    pauses: list[float]
+    # Faults that began while the Python writer alone had readings unacknowledged.
+    faults_in_flight: int
+
+
+def run_trial(nodes: Sequence[Server], faults: Iterable[Fault], folder: Path, seed: int) -> Report:
+    """`nodes` are running and share one empty store. Raises AssertionError on any difference."""
+    with contextlib.ExitStack() as stack:
+        trial = Trial(nodes, seed, stack)
+        reference = stack.enter_context(contextlib.closing(Server(folder / "reference")))
+        reference.start()
+        report = trial.run(faults, reference)
+    return report
+
+
+class Trial:
+    """What a fault may use: rng, nodes, proxies, follower, watcher and the two waits."""
+
+    def __init__(self, nodes: Sequence[Server], seed: int, stack: contextlib.ExitStack):
+        self.rng = random.Random(seed)
+        self.nodes = nodes
+        self.proxies = [stack.enter_context(contextlib.closing(Proxy(n.address))) for n in nodes]
+        self._client = bms.Client([node.address for node in nodes], retry_for=DEADLINE)
+        self._calibration = self._client.calibrate(CALIBRATION, steps(3000, shift=5, seed=seed))
+
+        # Each client starts at another node.
+        ring = [proxy.address for proxy in self.proxies]
+        routes = itertools.cycle(ring[i:] + ring[:i] for i in range(len(ring)))
+        self._python = PythonWriter("python", next(routes), self.rng.getrandbits(32))
+        self._writers = [
+            self._python,
+            CliWriter("cli", next(routes), self.rng.getrandbits(32)),
+            RivalWriters("rivals", next(routes), self.rng.getrandbits(32)),
+            RepeatingWriter("repeating", next(routes), self.rng.getrandbits(32)),
+        ]
+        self.follower = PythonSubscriber("Python subscriber", next(routes))
+        self._stalled = PythonSubscriber("stalled subscriber", next(routes))
+        self.watcher = CliSubscriber("bms watch", next(routes))
+        self._actors: list[Actor] = [self.watcher, self.follower, *self._writers]
+        stack.callback(self._stalled.close)
+        for actor in self._actors:
+            actor.start()
+            stack.callback(actor.close)
+
+    def wait_for_progress(self, subscribers: Optional[Sequence[Subscriber]] = None) -> None:
+        """Waits until readings produced from now on have made an event on every stream, and
+        these subscribers have it. The default is all but the stalled one."""
+        marks = {writer.name: writer.produced for writer in self._writers}
+        self._wait(
+            lambda: all(
+                subscriber.reached.get(stream, -1) >= mark
+                for subscriber in subscribers or (self.follower, self.watcher)
+                for stream, mark in marks.items()
+            ),
+            "new events on every stream",
+        )
+
+    def wait_for_event(self) -> None:
+        """Waits only until the Python subscriber gets one more event."""
+        count = len(self.follower.history)
+        self._wait(lambda: len(self.follower.history) > count, "an event")
+
+    def run(self, faults: Iterable[Fault], reference: Server) -> Report:
+        self.wait_for_progress()
+        starts, in_flight = [], 0
+        for fault in faults:
+            time.sleep(self.rng.uniform(0, 0.05))
+            starts.append(time.time())
+            in_flight += self._python.writer.acknowledged_index < self._python.writer.next_index
+            fault(self)
+            # Some faults should find clients still catching up from the one before.
+            if self.rng.random() < 0.25:
+                self.wait_for_event()
+            else:
+                self.wait_for_progress()
+        self.wait_for_progress()
+        for writer in self._writers:
+            writer.finish()
+
+        self._replay(bms.Client(reference.address))
+        self._stalled.start()
+        self._actors.append(self._stalled)
+        events = list(self._client.subscribe(from_start=True, follow=False))
+        self._compare(reference, [event.cursor for event in events])
+        return Report(
+            readings=sum(writer.produced for writer in self._writers),
+            events=Counter(_KINDS[event.kind] for event in events),
+            pauses=_pauses(events, starts),
+            faults_in_flight=in_flight,
+        )
+
+    def _replay(self, reference: bms.Client) -> None:
+        reference.import_calibration(CALIBRATION, self._calibration.file)
+        for writer in self._writers:
+            values = readings(writer.seed, 0, writer.produced)
+            with reference.writer(writer.name, CALIBRATION) as whole:
+                whole.write(values)
+            got, expected = (c.close_stream(writer.name) for c in (self._client, reference))
+            assert got.values_crc32 == zlib.crc32(values.tobytes()), f"{writer.name}: other values"
+            for field in ("next_index", "missing_count", "spike_count", "change_count"):
+                assert getattr(got, field) == getattr(expected, field), f"{got}is not\n{expected}"
+
+    def _compare(self, reference: Server, cursors: list[int]) -> None:
+        assert cursors == list(range(1, len(cursors) + 1)), "the stored cursors have a gap"
+        for subscriber in (self.follower, self.watcher, self._stalled):
+            got = subscriber.history
+            self._wait(lambda: bool(got) and got[-1].cursor >= cursors[-1], subscriber.name)
+            assert [e.cursor for e in got] == cursors, f"{subscriber.name}: a gap or a repeat"
+            uninterrupted = type(subscriber)("reference", [reference.address], follow=False)
+            with contextlib.closing(uninterrupted):
+                uninterrupted.run()
+            for a, b in itertools.zip_longest(_by_stream(got), _by_stream(uninterrupted.history)):
+                assert a == b, f"{subscriber.name} got\n{a}\nin place of\n{b}"
+
+    def _wait(self, condition: Callable[[], bool], what: str) -> None:
+        def checked() -> bool:
+            for actor in self._actors:
+                actor.check()
+            return condition()
+
+        wait_for(checked, what)
+
+
+_KINDS = {bms.CHANGE: "change", bms.WARNING: "warning", bms.RETRACTION: "retraction"}
+
+
+def _by_stream(history: list[Received]) -> list[object]:
+    return [event.content for event in sorted(history, key=lambda event: event.stream)]
+
+
+def _pauses(events: list[bms.Event], starts: list[float]) -> list[float]:
+    pauses = [0.0] * len(starts)
+    previous: dict[str, float] = {}
+    for event in events:
+        now = event.create_time.ToMicroseconds() / 1e6
+        if (fault := bisect.bisect(starts, now) - 1) >= 0:
+            pauses[fault] = max(pauses[fault], now - previous[event.stream])
+        previous[event.stream] = now
+    return pauses

@@ -1,0 +1,132 @@
+"""The harness's writers. Each sends its own seeded readings to the stream of its name."""
+
+import itertools
+import random
+import subprocess
+import time
+from typing import Iterator, Optional
+
+import bms
+import grpc
+import numpy as np
+from numpy.typing import NDArray
+
+from faults.actor import Actor
+from faults.readings import readings
+from support.cli import Cli
+from support.stub import Ingest, Stub
+from support.system import DEADLINE
+
+CALIBRATION = "faults"
+
+
+class Writer(Actor):
+    def __init__(self, name: str, addresses: list[str], seed: int):
+        super().__init__(name, addresses)
+        self.seed = seed
+        self.rng = random.Random(seed)
+        self.produced = 0
+
+    def produce(self) -> Iterator[NDArray[np.float64]]:
+        """Parts of random length, some 10,000 readings a second, until it is time to finish."""
+        while not self.finishing.wait(0.002):
+            start = self.produced
+            self.produced += self.rng.randint(1, 50)
+            yield readings(self.seed, start, self.produced)
+
+
+class PythonWriter(Writer):
+    writer: bms.Writer
+
+    def run(self) -> None:
+        batch_size = self.rng.choice([16, 100, 4096])
+        with self.client.writer(self.name, CALIBRATION, batch_size=batch_size) as self.writer:
+            for values in self.produce():
+                self.writer.write(values)
+
+
+class CliWriter(Writer):
+    """The C++ library, through `bms send -`."""
+
+    def start(self) -> None:
+        self._process = Cli().start(
+            *("send", "-", "--stream", self.name, "--calibration", CALIBRATION),
+            *("--batch", self.rng.choice([16, 100, 4096]), "--server", ",".join(self.addresses)),
+            *("--retry-for", DEADLINE),
+            stdout=subprocess.DEVNULL,
+            stderr=None,
+        )
+        super().start()
+
+    def run(self) -> None:
+        assert self._process.stdin
+        with self._process.stdin as pipe:
+            pipe.write("dose\n")
+            for values in self.produce():
+                pipe.write("".join(f"{value!r}\n" for value in values.tolist()))
+                pipe.flush()
+        assert self._process.wait(DEADLINE) == 0
+
+    def close(self) -> None:
+        super().close()
+        self._process.kill()
+        self._process.wait()
+
+
+class RivalWriters(Writer):
+    """Again and again, a new writer takes the stream while the old one is still sending."""
+
+    def run(self) -> None:
+        writer = self.client.writer(self.name, CALIBRATION)
+        for values in self.produce():
+            writer.write(values)
+            if self.rng.random() < 0.02:
+                old, writer = writer, self.client.writer(self.name)
+                self._expect_refusal(old)
+                writer.write(readings(self.seed, writer.next_index, self.produced))
+        writer.close(DEADLINE)
+
+    def _expect_refusal(self, old: bms.Writer) -> None:
+        try:
+            old.write([1e6] * 100)  # These would make events, were they accepted.
+            old.close(DEADLINE)
+        except bms.Error as error:
+            assert error.code == "ABORTED", error
+        else:
+            raise AssertionError("the old writer was acknowledged after the takeover")
+
+
+class RepeatingWriter(Writer):
+    """Uses the bare API, to send batches twice and to start them among readings already sent."""
+
+    def run(self) -> None:
+        parts = self.produce()
+        self._acknowledged: Optional[int] = None
+        self._last_answer = time.monotonic()
+        for address in itertools.cycle(self.addresses):
+            stub = Stub(address, keepalive=True)
+            with stub.channel:
+                try:
+                    return self._send(stub, parts)
+                except grpc.RpcError as error:
+                    lost = error.code().name in ("UNAVAILABLE", "CANCELLED", "UNKNOWN")
+                    if not lost or time.monotonic() > self._last_answer + DEADLINE:
+                        raise
+            time.sleep(0.05)
+
+    def _send(self, stub: Stub, parts: Iterator[object]) -> None:
+        resume = self._acknowledged is not None
+        ingest = Ingest(stub, self.name, CALIBRATION, None, writer_id=self.name, resume=resume)
+        sent = ingest.opened.next_index
+        assert sent >= (self._acknowledged or 0), "acknowledged readings were lost"
+        self._acknowledged = sent
+        for _ in itertools.chain([None], parts):
+            while sent < self.produced:
+                start = max(0, sent - self.rng.choice([0, 1, 7, 300]))
+                sent = min(self.produced, sent + 4096)
+                for _ in range(self.rng.choice([1, 1, 2])):
+                    ingest.send(start, readings(self.seed, start, sent).tolist())
+            if self.rng.random() < 0.2:
+                self._acknowledged = ingest.wait(sent).next_index
+                self._last_answer = time.monotonic()
+        assert ingest.finish().next_index == self.produced
