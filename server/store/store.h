@@ -84,7 +84,7 @@ struct EventPage {
 // Thread-safe and blocking; reads do not wait for writes. A write that returns
 // OK is durable. kUnavailable means that the disk or the database failed: the
 // write may or may not have happened, and a later call may succeed. Messages
-// are fit to show to users. Names compare as bytes.
+// are fit to show to users. Names are UTF-8, not empty, and compare as bytes.
 class Store {
  public:
   virtual ~Store() = default;
@@ -106,7 +106,8 @@ class Store {
   virtual absl::StatusOr<StreamRecord> GetStream(const std::string& name) = 0;
   virtual absl::StatusOr<std::vector<StreamRecord>> ListStreams(
       const std::string& prefix, const std::string& after_name, int limit) = 0;
-  // Deletes its events too.
+  // Deletes its events too. Many go in several steps, oldest first, so after a
+  // failure the stream may remain without some of them.
   virtual absl::Status DeleteStream(const std::string& name) = 0;
 
   // Raises the stream's epoch and returns the stream. Every commit under an

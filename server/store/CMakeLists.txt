@@ -1,0 +1,18 @@
+find_package(PkgConfig REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(STORE_DEFLATE REQUIRED IMPORTED_TARGET libdeflate)
+
+add_library(bms_store STATIC
+  common.cc
+  postgres/postgres_store.cc
+  sqlite/backup.cc
+  sqlite/connection.cc
+  sqlite/events.cc
+  sqlite/folder.cc
+  sqlite/schema.cc
+  sqlite/sqlite_store.cc)
+target_include_directories(bms_store PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(bms_store
+  PUBLIC absl::status absl::statusor
+  PRIVATE absl::strings PkgConfig::STORE_DEFLATE SQLite::SQLite3 Threads::Threads)

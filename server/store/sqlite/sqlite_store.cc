@@ -1,0 +1,312 @@
+// The embedded store: one connection writes, and a few others read.
+
+#include <chrono>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "server/store/common.h"
+#include "server/store/open.h"
+#include "server/store/pool.h"
+#include "server/store/sqlite/connection.h"
+#include "server/store/sqlite/events.h"
+#include "server/store/sqlite/folder.h"
+#include "server/store/sqlite/schema.h"
+
+namespace bms::server {
+namespace sqlite {
+namespace {
+
+constexpr size_t kReaders = 4;
+
+bool HasCalibration(Connection& db, const std::string& name) {
+  return db.Integer("SELECT 1 FROM calibrations WHERE name = ?", name) != 0;
+}
+
+bool HasStream(Connection& db, const std::string& name) {
+  return db.Integer("SELECT 1 FROM streams WHERE name = ?", name) != 0;
+}
+
+std::vector<CalibrationRecord> SelectCalibrations(Connection& db,
+                                                  const NameRange& names,
+                                                  int limit) {
+  std::vector<CalibrationRecord> records;
+  Connection::Rows rows = db.Query(
+      "SELECT name, checked(file, crc), create_micros FROM calibrations "
+      "WHERE name >= ? AND name < ? ORDER BY name LIMIT max(?, 0)",
+      names.first, names.end, limit);
+  while (rows.Next()) {
+    records.push_back({rows.Bytes(0), rows.Bytes(1), rows.Integer(2)});
+  }
+  return records;
+}
+
+std::vector<StreamRecord> SelectStreams(Connection& db, const NameRange& names,
+                                        int limit) {
+  std::vector<StreamRecord> records;
+  Connection::Rows rows = db.Query(
+      "SELECT name, calibration, epoch, writer_id, checked(state, crc) "
+      "FROM streams WHERE name >= ? AND name < ? ORDER BY name LIMIT max(?, 0)",
+      names.first, names.end, limit);
+  while (rows.Next()) {
+    records.push_back({rows.Bytes(0), rows.Bytes(1), rows.Integer(2),
+                       rows.Bytes(3), rows.Bytes(4)});
+  }
+  return records;
+}
+
+absl::StatusOr<StreamRecord> SelectStream(Connection& db,
+                                          const std::string& name) {
+  std::vector<StreamRecord> records = SelectStreams(db, OnlyName(name), 1);
+  if (records.empty()) return NoSuchStream(name);
+  return std::move(records[0]);
+}
+
+absl::Status UpdateStream(Connection& db, const StreamUpdate& update) {
+  if (update.calibration) {
+    if (!HasCalibration(db, *update.calibration) &&
+        db.Integer("SELECT 1 FROM streams WHERE name = ? AND epoch = ?",
+                   update.name, update.epoch) != 0) {
+      return NoSuchCalibration(*update.calibration);
+    }
+    db.Run("UPDATE streams SET calibration = ? WHERE name = ? AND epoch = ?",
+           *update.calibration, update.name, update.epoch);
+  }
+  const int64_t changed = db.Run(
+      "UPDATE streams SET state = ?1, crc = crc32(?1) "
+      "WHERE name = ?2 AND epoch = ?3",
+      Blob{update.state}, update.name, update.epoch);
+  return changed == 0 ? StreamFenced(update.name) : absl::OkStatus();
+}
+
+// Runs `body` in a transaction, and returns its Status or StatusOr.
+template <typename Result, typename Body>
+Result InTransaction(Connection& db, const Body& body) {
+  Result result;
+  absl::Status status = db.Transact([&] {
+    result = body(db);
+    return StatusOf(result);
+  });
+  if (!status.ok()) return status;
+  return result;
+}
+
+class SqliteStore final : public Store {
+ public:
+  SqliteStore(std::string path, std::unique_ptr<Folder> folder,
+              std::unique_ptr<Connection> writer)
+      : path_(std::move(path)),
+        folder_(std::move(folder)),
+        writer_(std::move(writer)) {}
+
+  absl::Status CreateCalibration(const CalibrationRecord& record) override {
+    return Write<absl::Status>([&](Connection& db) {
+      if (HasCalibration(db, record.name))
+        return CalibrationExists(record.name);
+      db.Run("INSERT INTO calibrations VALUES (?1, ?2, crc32(?3), ?3)",
+             record.name, record.create_micros, Blob{record.file});
+      return absl::OkStatus();
+    });
+  }
+
+  absl::StatusOr<CalibrationRecord> GetCalibration(
+      const std::string& name) override {
+    return Read<CalibrationRecord>(
+        [&](Connection& db) -> absl::StatusOr<CalibrationRecord> {
+          auto found = SelectCalibrations(db, OnlyName(name), 1);
+          if (found.empty()) return NoSuchCalibration(name);
+          return std::move(found[0]);
+        });
+  }
+
+  absl::StatusOr<std::vector<CalibrationRecord>> ListCalibrations(
+      const std::string& after_name, int limit) override {
+    return Read<std::vector<CalibrationRecord>>([&](Connection& db) {
+      return SelectCalibrations(db, NamesToList("", after_name), limit);
+    });
+  }
+
+  absl::StatusOr<int64_t> CountCalibrations() override {
+    return Read<int64_t>([](Connection& db) {
+      return db.Integer("SELECT count(*) FROM calibrations");
+    });
+  }
+
+  absl::Status DeleteCalibration(const std::string& name) override {
+    return Write<absl::Status>([&](Connection& db) {
+      if (auto user = db.Query(
+              "SELECT name FROM streams WHERE calibration = ? LIMIT 1", name);
+          user.Next()) {
+        return CalibrationInUse(name, user.Bytes(0));
+      }
+      return db.Run("DELETE FROM calibrations WHERE name = ?", name) == 0
+                 ? NoSuchCalibration(name)
+                 : absl::OkStatus();
+    });
+  }
+
+  absl::StatusOr<StreamRecord> CreateStream(const StreamRecord& record,
+                                            int64_t max_streams) override {
+    using Result = absl::StatusOr<StreamRecord>;
+    return Write<Result>([&](Connection& db) -> Result {
+      if (HasStream(db, record.name)) return StreamExists(record.name);
+      if (!HasCalibration(db, record.calibration)) {
+        return NoSuchCalibration(record.calibration);
+      }
+      if (db.Integer("SELECT count(*) FROM streams") >= max_streams) {
+        return TooManyStreams(max_streams);
+      }
+      db.Run(
+          "INSERT INTO streams "
+          "SELECT ?1, ?2, retired_epoch + 1, ?3, crc32(?4), ?4 FROM head",
+          record.name, record.calibration, record.writer_id,
+          Blob{record.state});
+      return SelectStream(db, record.name);
+    });
+  }
+
+  absl::StatusOr<StreamRecord> GetStream(const std::string& name) override {
+    return Read<StreamRecord>(
+        [&](Connection& db) { return SelectStream(db, name); });
+  }
+
+  absl::StatusOr<std::vector<StreamRecord>> ListStreams(
+      const std::string& prefix, const std::string& after_name,
+      int limit) override {
+    return Read<std::vector<StreamRecord>>([&](Connection& db) {
+      return SelectStreams(db, NamesToList(prefix, after_name), limit);
+    });
+  }
+
+  absl::Status DeleteStream(const std::string& name) override {
+    for (bool done = false;;) {
+      absl::Status status = Write<absl::Status>([&](Connection& db) {
+        if (db.Run("DELETE FROM events WHERE cursor IN (SELECT cursor FROM "
+                   "events WHERE stream = ? ORDER BY cursor LIMIT ?)",
+                   name, kRemovalBatch) == kRemovalBatch) {
+          return absl::OkStatus();
+        }
+        done = true;
+        const int64_t epoch =
+            db.Integer("SELECT epoch FROM streams WHERE name = ?", name);
+        db.Run("UPDATE head SET retired_epoch = max(retired_epoch, ?)", epoch);
+        return db.Run("DELETE FROM streams WHERE name = ?", name) == 0
+                   ? NoSuchStream(name)
+                   : absl::OkStatus();
+      });
+      if (done || !status.ok()) return status;
+      // The mutex is not fair, and commits may be waiting for it.
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+
+  absl::StatusOr<StreamRecord> Claim(const StreamClaim& claim) override {
+    using Result = absl::StatusOr<StreamRecord>;
+    return Write<Result>([&](Connection& db) -> Result {
+      Result stream = SelectStream(db, claim.name);
+      if (!stream.ok()) return stream;
+      std::string writer_id = claim.writer_id.value_or(stream->writer_id);
+      if (claim.resume && writer_id != stream->writer_id) {
+        return StreamHasNewerWriter(claim.name);
+      }
+      stream->writer_id = std::move(writer_id);
+      db.Run("UPDATE streams SET epoch = ?, writer_id = ? WHERE name = ?",
+             ++stream->epoch, stream->writer_id, claim.name);
+      return stream;
+    });
+  }
+
+  absl::Status Commit(std::span<StreamUpdate> updates) override {
+    return Write<absl::Status>([&](Connection& db) {
+      for (StreamUpdate& update : updates) {
+        update.result = UpdateStream(db, update);
+      }
+      AppendEvents(db, updates);
+      return absl::OkStatus();
+    });
+  }
+
+  absl::StatusOr<EventPage> ReadEvents(const EventQuery& query) override {
+    return Read<EventPage>(
+        [&](Connection& db) { return SelectEvents(db, query); });
+  }
+
+  absl::StatusOr<int64_t> Trim(int64_t before_micros,
+                               int64_t max_count) override {
+    return Write<absl::StatusOr<int64_t>>([&](Connection& db) {
+      return TrimEvents(db, before_micros, max_count);
+    });
+  }
+
+  absl::Status Probe() override {
+    return Write<absl::Status>([](Connection& db) {
+      db.Run("UPDATE head SET probes = probes + 1");
+      return absl::OkStatus();
+    });
+  }
+
+  void Listen(std::function<void(const Notice&)> /*listener*/) override {}
+
+ private:
+  template <typename Result, typename Body>
+  Result Write(const Body& body) {
+    const std::lock_guard lock(write_mutex_);
+    if (log_suspect_) writer_->Checkpoint();
+    Result result = InTransaction<Result>(*writer_, body);
+    log_suspect_ = absl::IsUnavailable(StatusOf(result));
+    return result;
+  }
+
+  template <typename Value, typename Body>
+  absl::StatusOr<Value> Read(const Body& body) {
+    using Result = absl::StatusOr<Value>;
+    return readers_.Borrow([&](std::unique_ptr<Connection>& db) -> Result {
+      if (db == nullptr) {
+        auto opened = Connection::Open(path_, Connection::Access::kRead);
+        if (!opened.ok()) return opened.status();
+        db = *std::move(opened);
+      }
+      return InTransaction<Result>(*db, body);
+    });
+  }
+
+  const std::string path_;
+  const std::unique_ptr<Folder> folder_;
+  std::mutex write_mutex_;
+  const std::unique_ptr<Connection> writer_;
+  // At the start and after a failure, the log is emptied before it is used. A
+  // failed sync can leave pages that Linux serves but will never write, and on
+  // a full disk a small write could succeed where the next commit cannot.
+  bool log_suspect_ = true;
+  Pool<Connection> readers_{kReaders};
+};
+
+}  // namespace
+}  // namespace sqlite
+
+absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(
+    const std::string& data_dir) {
+  auto folder = sqlite::Folder::Lock(data_dir);
+  if (!folder.ok()) return folder.status();
+  const std::string path = sqlite::StorePath(data_dir);
+  absl::Status status = sqlite::FindStore(data_dir);
+  if (absl::IsNotFound(status)) {
+    status = (*folder)->CreateStore(sqlite::CreateTables);
+  } else if (status.ok()) {
+    status = sqlite::Inspect(path).status();
+  }
+  if (!status.ok()) return status;
+
+  auto writer =
+      sqlite::Connection::Open(path, sqlite::Connection::Access::kWrite);
+  if (!writer.ok()) return writer.status();
+  (*writer)->RunScript("PRAGMA journal_mode = WAL");  // A backup is not.
+  auto store = std::make_unique<sqlite::SqliteStore>(path, *std::move(folder),
+                                                     *std::move(writer));
+  // A killed server may have left a commit written but not synced. Nobody may
+  // read it before it is durable.
+  if (status = store->Probe(); !status.ok()) return status;
+  return store;
+}
+
+}  // namespace bms::server
