@@ -27,6 +27,8 @@ struct Options {
   std::string delimiter;
   std::string decimal_mark;  // --decimal-mark: "point" or "comma".
   std::string date_order;    // --date-order: "dmy", "mdy" or "ymd".
+  // --time-zone: of times that name none, such as "Europe/Berlin" or "local".
+  std::string time_zone;
   // --missing: further cells that stand for a missing reading, such as -999.
   std::vector<std::string> missing;
 };

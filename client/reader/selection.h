@@ -1,0 +1,32 @@
+// Chooses the columns that hold the readings, and the one that orders them.
+
+#ifndef BMS_CLIENT_READER_SELECTION_H_
+#define BMS_CLIENT_READER_SELECTION_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/reader/reader.h"
+#include "client/reader/table.h"
+
+namespace bms::reader {
+
+// Indices into the table's columns.
+struct Selection {
+  std::vector<size_t> readings;
+  std::optional<size_t> axis;
+  std::optional<size_t> clock;  // The time of day, where the axis is a date.
+  Columns columns;
+  std::vector<std::string> notes;
+};
+
+// Fails, listing the columns, where the choice is not plain.
+absl::StatusOr<Selection> SelectColumns(const Table& table,
+                                        const Options& options);
+
+}  // namespace bms::reader
+
+#endif  // BMS_CLIENT_READER_SELECTION_H_

@@ -1,0 +1,92 @@
+#include "client/reader/settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "client/reader/cells.h"
+#include "client/reader/number.h"
+#include "client/reader/text.h"
+
+namespace bms::reader {
+namespace {
+
+std::optional<char> DelimiterNamed(std::string_view name) {
+  if (name.empty()) return '\0';
+  if (name == "comma") return ',';
+  if (name == "semicolon") return ';';
+  if (name == "tab" || name == "\\t") return '\t';
+  if (name == "space") return kSpaces;
+  if (name == "none") return kNoDelimiter;
+  if (name.size() > 1 || IsDigit(name[0]) || IsLetter(name[0]) ||
+      IsOneOf(name, {"\"", ".", "-", "+", "\r"})) {
+    return std::nullopt;
+  }
+  return name[0];
+}
+
+std::optional<char> MarkNamed(std::string_view name) {
+  if (name.empty()) return '\0';
+  if (name == "point" || name == ".") return '.';
+  if (name == "comma" || name == ",") return ',';
+  return std::nullopt;
+}
+
+std::optional<DateOrder> OrderNamed(std::string_view name) {
+  if (name.empty()) return DateOrder::kUnknown;
+  if (name == "ymd") return DateOrder::kYmd;
+  if (name == "dmy") return DateOrder::kDmy;
+  if (name == "mdy") return DateOrder::kMdy;
+  return std::nullopt;
+}
+
+absl::Status BadOption(std::string_view flag, std::string_view value,
+                       std::string_view rule) {
+  return absl::InvalidArgumentError(
+      fmt::format("{} is {}, and must be {}", flag, Quote(value), rule));
+}
+
+}  // namespace
+
+bool Settings::IsDeclaredMissing(std::string_view cell) const {
+  return std::find(options.missing.begin(), options.missing.end(), cell) !=
+         options.missing.end();
+}
+
+absl::StatusOr<Settings> ParseOptions(const Options& options) {
+  const std::optional<char> delimiter = DelimiterNamed(options.delimiter);
+  if (!delimiter) {
+    return BadOption("--delimiter", options.delimiter,
+                     "comma, semicolon, tab, space, none or a character that "
+                     "is no part of a number");
+  }
+  const std::optional<char> mark = MarkNamed(Lower(options.decimal_mark));
+  if (!mark) {
+    return BadOption("--decimal-mark", options.decimal_mark, "point or comma");
+  }
+  const std::optional<DateOrder> order = OrderNamed(Lower(options.date_order));
+  if (!order) {
+    return BadOption("--date-order", options.date_order, "dmy, mdy or ymd");
+  }
+  if (options.columns.size() > 1 && !options.channels) {
+    return absl::InvalidArgumentError(
+        "--column is given more than once, but this command reads one column");
+  }
+  Settings settings = {options, *delimiter, *mark, *order, {}, {}};
+  if (options.time_zone == "local") {
+    settings.time_zone = absl::LocalTimeZone();
+  } else if (!options.time_zone.empty() &&
+             !absl::LoadTimeZone(options.time_zone, &settings.time_zone)) {
+    return BadOption("--time-zone", options.time_zone,
+                     "UTC, local or a name such as Europe/Berlin");
+  }
+  for (const std::string& marker : options.missing) {
+    if (const std::optional<double> number = ParseNumber(marker, '.')) {
+      settings.missing_numbers.push_back(*number);
+    }
+  }
+  return settings;
+}
+
+}  // namespace bms::reader

@@ -1,0 +1,31 @@
+// The user's options, checked and parsed.
+
+#ifndef BMS_CLIENT_READER_SETTINGS_H_
+#define BMS_CLIENT_READER_SETTINGS_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "client/reader/reader.h"
+#include "client/reader/stamp.h"
+
+namespace bms::reader {
+
+struct Settings {
+  Options options;
+  char delimiter = 0;  // 0, like the next, if the file is to tell.
+  char decimal_mark = 0;
+  DateOrder date_order = DateOrder::kUnknown;
+  absl::TimeZone time_zone;
+  std::vector<double> missing_numbers;  // So that -999 matches -999.0 too.
+
+  bool IsDeclaredMissing(std::string_view cell) const;
+};
+
+absl::StatusOr<Settings> ParseOptions(const Options& options);
+
+}  // namespace bms::reader
+
+#endif  // BMS_CLIENT_READER_SETTINGS_H_

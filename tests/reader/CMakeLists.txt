@@ -1,0 +1,3 @@
+bms_test(reader_test
+  SOURCES columns_test.cc layout_test.cc numbers_test.cc pipe_test.cc times_test.cc
+  LIBRARIES bms_reader)
