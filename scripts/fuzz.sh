@@ -1,0 +1,21 @@
+#!/bin/sh
+# Runs the libFuzzer targets under the address and undefined-behaviour sanitizers.
+# usage: scripts/fuzz.sh [SECONDS [reader|calibration|state]...]
+# The default is ten minutes each. Corpora and findings stay in build-fuzz.
+set -eu
+cd "$(dirname "$0")/.."
+seconds=${1:-600}
+[ $# -gt 1 ] && shift || set -- reader calibration state
+
+CC=clang-14 CXX=clang++-14 cmake -S . -B build-fuzz -G Ninja --log-level=WARNING \
+  -DBMS_FUZZ=ON -DBMS_SANITIZE=address,undefined -DCMAKE_UNITY_BUILD=ON \
+  -DBMS_BUILD_SERVER=OFF -DBMS_BUILD_CLIENT=OFF -DBMS_BUILD_CLI=OFF -DBMS_BUILD_TESTS=OFF
+for name; do
+  cmake --build build-fuzz --target "${name}_fuzzer"
+  corpus=build-fuzz/corpus/$name
+  mkdir -p "$corpus"
+  # The other targets make their own seeds, so that these follow the formats.
+  [ ! -d "tests/fuzz/seeds/$name" ] || cp "tests/fuzz/seeds/$name"/* "$corpus"
+  BMS_FUZZ_CORPUS=$corpus "build-fuzz/bin/${name}_fuzzer" "$corpus" -max_total_time="$seconds" \
+    -timeout=30 -verbosity=0 -print_final_stats=1 -artifact_prefix="build-fuzz/$name-"
+done

@@ -1,0 +1,77 @@
+// What the calibration and state targets share.
+
+#ifndef BMS_TESTS_FUZZ_DETECTOR_CHECKS_H_
+#define BMS_TESTS_FUZZ_DETECTOR_CHECKS_H_
+
+#include <cmath>
+#include <cstdlib>
+#include <fstream>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "bms/calibration.h"
+#include "bms/detector.h"
+#include "bms/simulate.h"
+#include "tests/fuzz/require.h"
+
+namespace bms {
+
+// One for each profile.
+inline const std::vector<Calibration>& TrainedCalibrations() {
+  static const std::vector<Calibration> calibrations = [] {
+    const std::vector<std::vector<double>> training = {
+        SimulateSteps(Noise::kNormal, 600, 6, 200, 1).values};
+    std::vector<Calibration> trained;
+    for (const Profile profile : {Profile::kRobust, Profile::kPaper}) {
+      CalibrationOptions options;
+      options.detect.profile = profile;
+      options.detect.window = 8;
+      trained.push_back(Calibrate(training, options).value());
+    }
+    return trained;
+  }();
+  return calibrations;
+}
+
+// Spiky steps every 50 readings, with one reading missing and one huge.
+inline const std::vector<double>& AwkwardReadings() {
+  static const std::vector<double> readings = [] {
+    std::vector<double> values =
+        SimulateSteps(Noise::kSpiked, 160, 6, 50, 2).values;
+    values[20] = std::numeric_limits<double>::quiet_NaN();
+    values[130] = 1e308;
+    return values;
+  }();
+  return readings;
+}
+
+// Adds a valid input to the folder that scripts/fuzz.sh names.
+inline void WriteSeed(const std::string& name, const std::string& bytes) {
+  if (const char* corpus = std::getenv("BMS_FUZZ_CORPUS")) {
+    std::ofstream(std::string(corpus) + "/" + name, std::ios::binary) << bytes;
+  }
+}
+
+// Puts the detector through everything that a server does with one.
+inline void Exercise(const Calibration& calibration, Detector& detector) {
+  if (detector.next_index() > kMaxIndex - 1000) return;
+  std::vector<Event> events;
+  detector.Push(AwkwardReadings(), events);
+  Require(std::isfinite(detector.status().level.value_or(0)),
+          "the level is finite");
+  Require(Detector::Restore(calibration, detector.Save()).ok(),
+          "what is saved can be restored");
+  detector.Skip(3);
+  detector.Finish(events);
+  for (const Event& event : events) {
+    for (const double number : {event.level_before, event.level_after,
+                                event.shift, event.log_r, event.log_c}) {
+      Require(std::isfinite(number), "every number in an event is finite");
+    }
+  }
+}
+
+}  // namespace bms
+
+#endif  // BMS_TESTS_FUZZ_DETECTOR_CHECKS_H_
