@@ -3,6 +3,29 @@ find_package(Eigen3 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 
 add_library(bms_core STATIC
+  src/batch/detect.cc
+  src/batch/fit.cc
+  src/batch/partition.cc
+  src/batch/refinement.cc
+  src/batch/screening.cc
+  src/batch/selection.cc
+  src/calibration/calibrate.cc
+  src/calibration/file.cc
+  src/calibration/noise_model.cc
+  src/calibration/summary.cc
+  src/differences.cc
+  src/guard.cc
+  src/kernels.cc
+  src/location.cc
+  src/noise.cc
+  src/readings.cc
+  src/simulate.cc
+  src/stream/detector.cc
+  src/stream/detector_impl.cc
+  src/stream/history.cc
+  src/stream/report.cc
+  src/stream/state.cc
+  src/stream/warner.cc
   src/prior.cc)
 add_library(bms::core ALIAS bms_core)
 target_compile_features(bms_core PUBLIC cxx_std_20)
@@ -16,3 +39,5 @@ target_link_libraries(bms_core
     $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # Fused multiply-adds round differently, and events must not depend on the processor.
 target_compile_options(bms_core PRIVATE -ffp-contract=off)
+# Highway includes this file again for each vector target.
+set_source_files_properties(src/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

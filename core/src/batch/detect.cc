@@ -1,0 +1,83 @@
+#include "bms/detect.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "batch/fit.h"
+#include "batch/spread.h"
+#include "fmt/core.h"
+#include "guard.h"
+#include "location.h"
+
+namespace bms {
+namespace {
+
+// The change between segments k and k + 1.
+Change DescribeChange(const Fit& fit, size_t k, const Spread& left,
+                      const Spread& right) {
+  const Selected& selected = fit.selection.changes[k];
+  // The noisier side decides, since the location strays into it.
+  const double variance = std::max(left.scatter / (left.count - 1),
+                                   right.scatter / (right.count - 1));
+  const double sd = std::sqrt(variance * LongRunFactor(fit.selection.correlation));
+  const int64_t first = fit.Begin(k) + 1;
+  const Location location =
+      Locate(fit.values().subspan(first, fit.Begin(k + 2) - 1 - first), first,
+             left.mean, right.mean, sd);
+  return {
+      .index = fit.indices.Index(selected.place),
+      .index_low = fit.indices.Index(std::min(location.low, selected.place)),
+      .index_high = fit.indices.Index(std::max(location.high, selected.place)),
+      .level_before = left.mean,
+      .level_after = right.mean,
+      .shift = right.mean - left.mean,
+      .log_bayes_factor = selected.log_bayes_factor,
+      .posterior = selected.posterior,
+  };
+}
+
+std::vector<std::string> DetectionCautions(const Fit& fit,
+                                           const DetectOptions& options) {
+  std::vector<std::string> cautions;
+  if (std::ssize(fit.selection.changes) < options.change_count.value_or(0)) {
+    cautions.push_back(fmt::format(
+        "{} changes were asked for, but screening left only {} candidates; a "
+        "smaller window gives more.",
+        *options.change_count, fit.selection.changes.size()));
+  }
+  if (fit.selection.correlation > 0.3) {
+    cautions.push_back(fmt::format(
+        "The readings are smooth or their noise is correlated ({:.2f} from one "
+        "to the next), so small shifts cannot be told from wander.",
+        fit.selection.correlation));
+  }
+  return cautions;
+}
+
+}  // namespace
+
+absl::StatusOr<Detection> Detect(std::span<const double> values,
+                                 const DetectOptions& options) {
+  const absl::StatusOr<Fit> fit = FitChanges(values, options);
+  if (!fit.ok()) return fit.status();
+  Detection detection;
+  detection.profile = options.profile;
+  detection.window = fit->window;
+  detection.reading_count = std::ssize(values);
+  detection.missing_count = fit->indices.missing_count();
+  detection.noise_sd = fit->noise.sd;
+  detection.cautions = DetectionCautions(*fit, options);
+  detection.spike_indices = Guard::ForWindow(fit->window, fit->noise.spike_limit)
+                                .FindSpikes(fit->raw, fit->values());
+  for (int64_t& spike : detection.spike_indices) spike = fit->indices.Index(spike);
+
+  Spread left = Spread::Of(fit->Segment(0));
+  for (size_t k = 0; k < fit->selection.changes.size(); ++k) {
+    const Spread right = Spread::Of(fit->Segment(k + 1));
+    detection.changes.push_back(DescribeChange(*fit, k, left, right));
+    left = right;
+  }
+  return detection;
+}
+
+}  // namespace bms

@@ -1,0 +1,86 @@
+#include "batch/fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "batch/screening.h"
+#include "batch/spread.h"
+#include "guard.h"
+#include "range_check.h"
+
+namespace bms {
+namespace {
+
+absl::Status ValidateOptions(const DetectOptions& options) {
+  absl::Status status = Validate(options.prior);
+  if (options.window != 0) {
+    status.Update(CheckRanges(
+        {{"the window", 1.0 * options.window, kMinWindow, kMaxWindow}}));
+  }
+  status.Update(CheckRanges({{"the number of changes",
+                              1.0 * options.change_count.value_or(0), 0, 1e9}}));
+  return status;
+}
+
+std::vector<double> Standardise(std::span<const double> values, double centre,
+                                double scale) {
+  std::vector<double> out(values.begin(), values.end());
+  for (double& value : out) {
+    value = std::clamp((value - centre) / scale, -1e100, 1e100);
+  }
+  return out;
+}
+
+}  // namespace
+
+int DefaultWindow(int64_t count) {
+  const double log = std::log(std::max(1.0, static_cast<double>(count)));
+  return std::max(kMinWindow, static_cast<int>(std::lround(0.65 * std::pow(log, 1.5))));
+}
+
+absl::StatusOr<Fit> FitChanges(std::span<const double> values,
+                               DetectOptions options) {
+  if (absl::Status status = ValidateOptions(options); !status.ok()) return status;
+  Fit fit;
+  fit.raw.resize(values.size());
+  fit.raw.resize(CopyPresent(values, 0, fit.raw.data(), fit.indices));
+  const int64_t count = std::ssize(fit.raw);
+  if (options.window == 0) options.window = DefaultWindow(count);
+  fit.window = options.window;
+  if (count < 2 * int64_t{fit.window}) {
+    return absl::InvalidArgumentError(fmt::format(
+        "too few readings: {} present, but a window of {} needs at least {}; "
+        "give more readings{}",
+        count, fit.window, 2 * fit.window,
+        fit.window > kMinWindow ? " or a smaller window" : ""));
+  }
+  fit.noise = MeasureNoise(fit.raw);
+  if (fit.noise.sd == 0) return fit;
+  if (options.progress && !options.progress(0.2)) {
+    return absl::CancelledError("detection was cancelled");
+  }
+
+  if (options.profile == Profile::kPaper) {
+    // The paper does not standardise, but its authors' code does, and without
+    // that the result depends on the units. Noise units keep the squares in range.
+    std::vector<double> standard = Standardise(fit.raw, fit.raw[0], fit.noise.sd);
+    const Spread all = Spread::Of(standard);
+    standard = Standardise(standard, all.mean, std::sqrt(all.scatter / (all.count - 1)));
+    fit.selection = SelectAsPublished(standard, Screen(standard, fit.window), options);
+    return fit;
+  }
+
+  fit.guarded = fit.raw;
+  const Guard guard = Guard::ForWindow(fit.window, fit.noise.spike_limit);
+  if (count > 2 * int64_t{guard.reach}) guard.Apply(fit.raw, 0, count, fit.guarded.data());
+  // Any of these could be an overflow marker, but hardly most of them.
+  std::vector<double> sample;
+  for (int64_t i = 0; i < count; i += count / 100 + 1) sample.push_back(fit.guarded[i]);
+  const std::vector<double> standard = Standardise(fit.guarded, Median(sample), fit.noise.sd);
+  absl::StatusOr<Selection> selection = Refine(standard, Screen(standard, fit.window), options);
+  if (!selection.ok()) return selection.status();
+  fit.selection = *std::move(selection);
+  return fit;
+}
+
+}  // namespace bms

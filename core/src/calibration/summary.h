@@ -1,0 +1,17 @@
+// A calibration in plain words.
+
+#ifndef BMS_CORE_CALIBRATION_SUMMARY_H_
+#define BMS_CORE_CALIBRATION_SUMMARY_H_
+
+#include "bms/calibration.h"
+#include "calibration/noise_model.h"
+
+namespace bms {
+
+// Writes the text and the cautions of a calibration that is otherwise complete.
+void Summarise(const CalibrationOptions& options, const NoiseModel& noise,
+               Calibration& calibration);
+
+}  // namespace bms
+
+#endif  // BMS_CORE_CALIBRATION_SUMMARY_H_

@@ -1,0 +1,24 @@
+// Where a change lies: the likelihood over nearby places, normalised.
+
+#ifndef BMS_CORE_LOCATION_H_
+#define BMS_CORE_LOCATION_H_
+
+#include <cstdint>
+#include <span>
+
+namespace bms {
+
+struct Location {
+  int64_t best;
+  int64_t low;  // The ends of the smallest set that holds 95%.
+  int64_t high;
+};
+
+// For a step from `before` to `after` in noise of deviation `sd`, among the
+// places first to first + values.size(). `values` starts at `first`.
+Location Locate(std::span<const double> values, int64_t first, double before,
+                double after, double sd);
+
+}  // namespace bms
+
+#endif  // BMS_CORE_LOCATION_H_

@@ -1,0 +1,71 @@
+#include "readings.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bms/detector.h"
+#include "kernels.h"
+
+namespace bms {
+
+void IndexMap::AddMissing(int64_t place, int64_t count) {
+  if (count == 0) return;
+  if (runs_.back().place != place) runs_.push_back({place, missing_count()});
+  runs_.back().missing += count;
+}
+
+std::vector<IndexMap::Run>::const_iterator IndexMap::RunOf(
+    int64_t place) const {
+  return std::partition_point(
+             runs_.begin(), runs_.end(),
+             [place](const Run& run) { return run.place <= place; }) -
+         1;
+}
+
+void IndexMap::DropBefore(int64_t place) {
+  runs_.erase(runs_.begin(), RunOf(place));
+}
+
+int64_t IndexMap::Index(int64_t place) const {
+  return place + RunOf(place)->missing;
+}
+
+bool IndexMap::Covers(int64_t begin, int64_t end) const {
+  Run previous = {-1, 0};
+  for (const Run& run : runs_) {
+    if (run.place <= previous.place || run.missing < previous.missing) {
+      return false;
+    }
+    previous = run;
+  }
+  return !runs_.empty() && runs_.front().place <= begin &&
+         previous.place <= end && previous.missing <= kMaxIndex - end;
+}
+
+size_t CopyPresent(std::span<const double> values, int64_t place, double* out,
+                   IndexMap& map) {
+  if (CopyWithin(values, kLargestReading, out)) return values.size();
+  int64_t count = 0;
+  for (const double value : values) {
+    if (std::isfinite(value)) {
+      out[count++] = std::clamp(value, -kLargestReading, kLargestReading);
+    } else {
+      map.AddMissing(place + count, 1);
+    }
+  }
+  return count;
+}
+
+double Mean(std::span<const double> values) {
+  double sum = 0;  // Of differences, so that a large offset costs no digits.
+  for (const double value : values) sum += value - values[0];
+  return values[0] + sum / static_cast<double>(values.size());
+}
+
+double Median(std::span<double> values) {
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+}  // namespace bms

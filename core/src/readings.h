@@ -1,0 +1,60 @@
+// Missing readings, and the two ways of numbering that they bring. An index
+// counts every reading. A place counts only those that are present, and is what
+// windows are measured in.
+
+#ifndef BMS_CORE_READINGS_H_
+#define BMS_CORE_READINGS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace bms {
+
+// A larger reading is taken as this one, so that sums of squares stay finite.
+inline constexpr double kLargestReading = 1e140;
+
+class IndexMap {
+ public:
+  // From `place` on, each index is `missing` more than its place.
+  struct Run {
+    int64_t place;
+    int64_t missing;
+  };
+
+  // Notes `count` missing readings just before `place`, the latest place yet.
+  void AddMissing(int64_t place, int64_t count);
+  // Gives up the indices of earlier places.
+  void DropBefore(int64_t place);
+
+  int64_t Index(int64_t place) const;
+  int64_t missing_count() const { return runs_.back().missing; }
+
+  // Whether a map from outside is in order and covers the places begin to end.
+  bool Covers(int64_t begin, int64_t end) const;
+  template <typename Archive>
+  void Transfer(Archive& archive) {
+    archive(runs_);
+  }
+
+ private:
+  std::vector<Run>::const_iterator RunOf(int64_t place) const;
+
+  std::vector<Run> runs_ = {{0, 0}};
+};
+
+// Copies the readings that are present to `out`, where they take the places
+// from `place` on, and notes the others in `map`. Returns how many it copied.
+size_t CopyPresent(std::span<const double> values, int64_t place, double* out,
+                   IndexMap& map);
+
+// The mean of a non-empty span, summed in a fixed order.
+double Mean(std::span<const double> values);
+
+// The upper median of a non-empty span, which it reorders.
+double Median(std::span<double> values);
+
+}  // namespace bms
+
+#endif  // BMS_CORE_READINGS_H_
