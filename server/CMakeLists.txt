@@ -1,1 +1,66 @@
 add_subdirectory(store)
+
+find_package(CLI11 CONFIG REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+pkg_check_modules(DEFLATE REQUIRED IMPORTED_TARGET libdeflate)
+pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+
+set(stored ${PROJECT_BINARY_DIR}/generated/server/engine/stored.pb)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated)
+add_custom_command(
+  OUTPUT ${stored}.cc ${stored}.h
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR}/proto -I ${PROJECT_SOURCE_DIR}
+          --cpp_out ${PROJECT_BINARY_DIR}/generated server/engine/stored.proto
+  DEPENDS engine/stored.proto)
+
+# All that needs no network, so that ThreadSanitizer can run on it.
+add_library(bms_engine STATIC
+  ${stored}.cc
+  access/address.cc
+  access/options.cc
+  access/tokens.cc
+  base/files.cc
+  base/log.cc
+  base/threads.cc
+  engine/analyses.cc
+  engine/calibrations.cc
+  engine/committer.cc
+  engine/convert.cc
+  engine/engine.cc
+  engine/events.cc
+  engine/feed.cc
+  engine/health.cc
+  engine/metrics.cc
+  engine/recent.cc
+  engine/records.cc
+  engine/roster.cc
+  engine/scope.cc
+  engine/stream_state.cc
+  engine/streams.cc
+  engine/subscription.cc
+  engine/tail.cc
+  engine/writer.cc)
+target_include_directories(bms_engine SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
+target_compile_definitions(bms_engine PUBLIC BMS_VERSION="${PROJECT_VERSION}")
+# Designated initialisers leave the other members to their defaults.
+target_compile_options(bms_engine PUBLIC -Wno-missing-field-initializers)
+target_link_libraries(bms_engine
+  PUBLIC bms_core bms_messages bms_store absl::strings prometheus-cpp::core Threads::Threads
+  PRIVATE fmt::fmt OpenSSL::Crypto PkgConfig::DEFLATE spdlog::spdlog)
+
+add_executable(bmsd
+  http/http_server.cc
+  http/metrics_text.cc
+  main.cc
+  rpc/rpc_server.cc
+  serve.cc
+  settings.cc)
+target_link_libraries(bmsd PRIVATE
+  bms_engine bms_service CLI11::CLI11 gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::HTTPLIB)
+# It runs once, and optimising CLI11 would triple its build time.
+set_source_files_properties(settings.cc PROPERTIES
+  COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)

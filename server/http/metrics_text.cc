@@ -1,0 +1,82 @@
+#include "server/http/metrics_text.h"
+
+#include <prometheus/family.h>
+#include <prometheus/text_serializer.h>
+
+#include <vector>
+
+#include "bms/v1/stream.pb.h"
+
+namespace bms::server {
+namespace {
+
+// They come from the store, so they outlast a writer and a restart, as an alert
+// on a silent instrument needs.
+std::vector<v1::Stream> UnclosedStreams(Engine& engine, const Scope& scope) {
+  const int most = engine.options().max_metric_streams;
+  std::vector<v1::Stream> streams;
+  v1::ListStreamsRequest request;
+  request.set_page_size(1000);
+  while (std::ssize(streams) < most && engine.health().Ready().ok()) {
+    const auto page = engine.streams().List(request, scope);
+    if (!page.ok()) break;
+    for (const v1::Stream& stream : page->streams()) {
+      if (!stream.closed() && std::ssize(streams) < most) {
+        streams.push_back(stream);
+      }
+    }
+    if (page->next_page_token().empty()) break;
+    request.set_page_token(page->next_page_token());
+  }
+  return streams;
+}
+
+void AddStreamGauges(const std::vector<v1::Stream>& streams,
+                     prometheus::Registry& registry) {
+  auto& level =
+      Gauges(registry, "bms_stream_level", "The mean of the latest window.");
+  auto& score = Gauges(registry, "bms_stream_score",
+                       "The latest difference of means, where 1 is C.");
+  auto& noise = Gauges(registry, "bms_stream_noise_ratio",
+                       "Recent noise over the calibration's.");
+  auto& stale = Gauges(registry, "bms_stream_calibration_stale",
+                       "1 if the noise is far from the calibration's.");
+  auto& last = Gauges(registry, "bms_stream_last_reading_timestamp_seconds",
+                      "When the latest reading arrived.");
+  for (const v1::Stream& stream : streams) {
+    const prometheus::Labels labels = {{"stream", stream.name()}};
+    score.Add(labels).Set(stream.score());
+    stale.Add(labels).Set(stream.calibration_stale());
+    if (stream.has_level()) level.Add(labels).Set(stream.level());
+    if (stream.has_noise_ratio()) noise.Add(labels).Set(stream.noise_ratio());
+    if (stream.has_last_reading_time()) {
+      const auto& time = stream.last_reading_time();
+      last.Add(labels).Set(time.seconds() + time.nanos() * 1e-9);
+    }
+  }
+}
+
+}  // namespace
+
+std::string MetricsText(Engine& engine, const Scope& scope) {
+  prometheus::Registry now;
+  const auto gauge = [&now](const char* name, const char* help, double value) {
+    Gauges(now, name, help).Add({}).Set(value);
+  };
+  gauge("bms_open_streams", "Streams with a writer on this node.",
+        engine.writer_quota().taken());
+  gauge("bms_subscribers", "Subscribers on this node.",
+        engine.feed().subscriber_count());
+  gauge("bms_subscriber_lag_events",
+        "How many cursors the slowest subscriber is behind.",
+        engine.feed().worst_lag());
+  gauge("bms_analyses", "Analyses being uploaded or run.",
+        engine.analysis_quota().taken());
+  AddStreamGauges(UnclosedStreams(engine, scope), now);
+
+  const prometheus::TextSerializer serializer;
+  return serializer.Serialize(engine.metrics().registry.Collect()) +
+         serializer.Serialize(now.Collect());
+}
+
+}  // namespace bms::server
