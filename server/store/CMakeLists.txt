@@ -1,11 +1,21 @@
 find_package(PkgConfig REQUIRED)
+find_package(PostgreSQL REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(STORE_DEFLATE REQUIRED IMPORTED_TARGET libdeflate)
 
 add_library(bms_store STATIC
   common.cc
+  migrate.cc
+  postgres/address.cc
+  postgres/connection.cc
+  postgres/database.cc
+  postgres/events.cc
+  postgres/listener.cc
   postgres/postgres_store.cc
+  postgres/schema.cc
+  postgres/wire.cc
   sqlite/backup.cc
   sqlite/connection.cc
   sqlite/events.cc
@@ -15,4 +25,5 @@ add_library(bms_store STATIC
 target_include_directories(bms_store PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(bms_store
   PUBLIC absl::status absl::statusor
-  PRIVATE absl::strings PkgConfig::STORE_DEFLATE SQLite::SQLite3 Threads::Threads)
+  PRIVATE absl::strings PkgConfig::STORE_DEFLATE PostgreSQL::PostgreSQL spdlog::spdlog
+    SQLite::SQLite3 Threads::Threads)

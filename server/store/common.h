@@ -4,7 +4,9 @@
 #define BMS_SERVER_STORE_COMMON_H_
 
 #include <cstdint>
+#include <limits>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -31,13 +33,16 @@ struct EventPlan {
   explicit EventPlan(const EventQuery& query);
 
   std::vector<NameRange> names;  // Disjoint.
+  int64_t last_cursor = std::numeric_limits<int64_t>::max();
   int64_t walk = 0;
 };
 
-inline absl::Status StatusOf(const absl::Status& status) { return status; }
-template <typename Value>
-absl::Status StatusOf(const absl::StatusOr<Value>& result) {
-  return result.status();
+template <typename Record>
+absl::StatusOr<Record> OnlyRecord(absl::StatusOr<std::vector<Record>> records,
+                                  const absl::Status& if_none) {
+  if (!records.ok()) return records.status();
+  if (records->empty()) return if_none;
+  return std::move(records->front());
 }
 
 absl::Status NoSuchCalibration(const std::string& name);

@@ -82,15 +82,11 @@ EventPage SelectEvents(Connection& db, const EventQuery& query) {
   if (auto head = db.Query("SELECT trimmed, latest FROM head"); head.Next()) {
     page.range = {head.Integer(0), head.Integer(1)};
   }
+  const EventPlan plan(query);
   CursorSpan rest{std::max(query.after_cursor, page.range.trimmed),
-                  page.range.latest};
-  if (query.before_cursor) {
-    rest.last =
-        std::min(rest.last, std::max<int64_t>(*query.before_cursor, 1) - 1);
-  }
+                  std::min(plan.last_cursor, page.range.latest)};
   if (query.limit <= 0 || rest.after >= rest.last) return page;
 
-  const EventPlan plan(query);
   const int64_t walk = std::min(plan.walk, rest.last - rest.after);
   CursorSpan nearest = rest;
   if (query.newest_first) {

@@ -57,9 +57,8 @@ std::vector<StreamRecord> SelectStreams(Connection& db, const NameRange& names,
 
 absl::StatusOr<StreamRecord> SelectStream(Connection& db,
                                           const std::string& name) {
-  std::vector<StreamRecord> records = SelectStreams(db, OnlyName(name), 1);
-  if (records.empty()) return NoSuchStream(name);
-  return std::move(records[0]);
+  return OnlyRecord<StreamRecord>(SelectStreams(db, OnlyName(name), 1),
+                                  NoSuchStream(name));
 }
 
 absl::Status UpdateStream(Connection& db, const StreamUpdate& update) {
@@ -77,6 +76,13 @@ absl::Status UpdateStream(Connection& db, const StreamUpdate& update) {
       "WHERE name = ?2 AND epoch = ?3",
       Blob{update.state}, update.name, update.epoch);
   return changed == 0 ? StreamFenced(update.name) : absl::OkStatus();
+}
+
+absl::Status StatusOf(const absl::Status& status) { return status; }
+
+template <typename Value>
+absl::Status StatusOf(const absl::StatusOr<Value>& result) {
+  return result.status();
 }
 
 // Runs `body` in a transaction, and returns its Status or StatusOr.
@@ -111,12 +117,10 @@ class SqliteStore final : public Store {
 
   absl::StatusOr<CalibrationRecord> GetCalibration(
       const std::string& name) override {
-    return Read<CalibrationRecord>(
-        [&](Connection& db) -> absl::StatusOr<CalibrationRecord> {
-          auto found = SelectCalibrations(db, OnlyName(name), 1);
-          if (found.empty()) return NoSuchCalibration(name);
-          return std::move(found[0]);
-        });
+    return Read<CalibrationRecord>([&](Connection& db) {
+      return OnlyRecord<CalibrationRecord>(
+          SelectCalibrations(db, OnlyName(name), 1), NoSuchCalibration(name));
+    });
   }
 
   absl::StatusOr<std::vector<CalibrationRecord>> ListCalibrations(

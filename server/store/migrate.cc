@@ -1,0 +1,129 @@
+// Moves an embedded store into PostgreSQL.
+
+#include <utility>
+#include <vector>
+
+#include "server/store/open.h"
+#include "server/store/postgres/database.h"
+#include "server/store/sqlite/folder.h"
+
+namespace bms::server {
+namespace {
+
+using postgres::Column;
+using postgres::Connection;
+using postgres::Param;
+using postgres::Params;
+
+constexpr int kRecordsPerStatement = 256;
+
+std::vector<Param> ColumnsOf(const std::vector<CalibrationRecord>& page) {
+  return Params(Column(page, &CalibrationRecord::name),
+                Column(page, &CalibrationRecord::file),
+                Column(page, &CalibrationRecord::create_micros));
+}
+
+std::vector<Param> ColumnsOf(const std::vector<StreamRecord>& page) {
+  return Params(Column(page, &StreamRecord::name),
+                Column(page, &StreamRecord::calibration),
+                Column(page, &StreamRecord::epoch),
+                Column(page, &StreamRecord::writer_id),
+                Column(page, &StreamRecord::state));
+}
+
+std::vector<Param> ColumnsOf(const std::vector<EventRecord>& page) {
+  return Params(Column(page, &EventRecord::cursor),
+                Column(page, &EventRecord::stream),
+                Column(page, &EventRecord::kind),
+                Column(page, &EventRecord::create_micros),
+                Column(page, &EventRecord::payload));
+}
+
+// `page_after` lists the records that follow the one it is given.
+template <typename Record, typename PageAfter>
+absl::Status CopyTable(Connection& db, const char* insert, int64_t& count,
+                       const PageAfter& page_after) {
+  for (Record last;;) {
+    absl::StatusOr<std::vector<Record>> page = page_after(last);
+    if (!page.ok() || page->empty()) return page.status();
+    if (const auto done = db.Query(insert, ColumnsOf(*page)); !done.ok()) {
+      return done.status();
+    }
+    count += std::ssize(*page);
+    last = std::move(page->back());
+  }
+}
+
+// Epochs of deleted streams stay behind: no commit under one can reach `db`.
+absl::StatusOr<StoreContents> CopyStore(Store& source, Connection& db) {
+  StoreContents copied;
+  CursorRange range;
+  absl::Status status = CopyTable<CalibrationRecord>(
+      db, "INSERT INTO bms.calibrations SELECT * FROM unnest($1, $2, $3)",
+      copied.calibrations, [&](const CalibrationRecord& last) {
+        return source.ListCalibrations(last.name, kRecordsPerStatement);
+      });
+  if (!status.ok()) return status;
+  status = CopyTable<StreamRecord>(
+      db, "INSERT INTO bms.streams SELECT * FROM unnest($1, $2, $3, $4, $5)",
+      copied.streams, [&](const StreamRecord& last) {
+        return source.ListStreams("", last.name, kRecordsPerStatement);
+      });
+  if (!status.ok()) return status;
+  status = CopyTable<EventRecord>(
+      db, "INSERT INTO bms.events SELECT * FROM unnest($1, $2, $3, $4, $5)",
+      copied.events,
+      [&](const EventRecord& last) -> absl::StatusOr<std::vector<EventRecord>> {
+        EventQuery query;
+        query.after_cursor = last.cursor;
+        query.limit = kRecordsPerStatement;
+        absl::StatusOr<EventPage> page = source.ReadEvents(query);
+        if (!page.ok()) return page.status();
+        range = page->range;
+        return std::move(page->events);
+      });
+  if (!status.ok()) return status;
+  const auto head =
+      db.Query("UPDATE bms.head SET latest = $1, trimmed = $2, streams = $3",
+               Params(range.latest, range.trimmed, copied.streams));
+  if (!head.ok()) return head.status();
+  copied.latest_cursor = range.latest;
+  return copied;
+}
+
+}  // namespace
+
+absl::StatusOr<StoreContents> MigrateToPostgres(const std::string& data_dir,
+                                                const std::string& url) {
+  if (absl::Status found = sqlite::FindStore(data_dir); !found.ok()) {
+    return found;
+  }
+  const auto source = OpenSqliteStore(data_dir);
+  if (!source.ok()) return source.status();
+  const auto database = postgres::Database::Open(url, kDatabaseTimeout);
+  if (!database.ok()) return database.status();
+  const auto connection = (*database)->Connect();
+  if (!connection.ok()) return connection.status();
+  Connection& db = **connection;
+
+  // Returning early closes the connection, which rolls everything back.
+  const auto begun = db.RunScript(
+      "BEGIN; LOCK bms.calibrations, bms.streams, bms.head IN EXCLUSIVE MODE");
+  if (!begun.ok()) return begun.status();
+  const auto used = db.Query(
+      "SELECT FROM bms.head WHERE latest > 0 OR EXISTS (TABLE "
+      "bms.calibrations)");
+  if (!used.ok()) return used.status();
+  if (used->rows() > 0) {
+    return absl::FailedPreconditionError(
+        (*database)->description() +
+        " holds a store already; migrate into an empty database");
+  }
+  absl::StatusOr<StoreContents> copied = CopyStore(**source, db);
+  if (!copied.ok()) return copied;
+  if (const auto done = db.RunScript("COMMIT"); !done.ok())
+    return done.status();
+  return copied;
+}
+
+}  // namespace bms::server
