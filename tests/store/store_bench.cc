@@ -1,0 +1,170 @@
+// What commits and event reads cost on each store. docs/cluster.md reads these.
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <future>
+#include <random>
+#include <vector>
+
+#include "absl/strings/str_format.h"
+#include "server/store/open.h"
+#include "tests/store/scratch.h"
+
+namespace bms::server {
+namespace {
+
+constexpr int kStreams = 10'000;
+constexpr size_t kRecordBytes = 1000;  // Of a state, and of an event.
+constexpr int kStoredEvents = 200'000;
+
+// A store with kStreams streams, named 00/00 to 99/99. Errors throw.
+class Site {
+ public:
+  static Site& Get(bool postgres) {
+    static std::unique_ptr<Site> sites[2];
+    if (!sites[postgres]) sites[postgres] = std::make_unique<Site>(postgres);
+    return *sites[postgres];
+  }
+
+  explicit Site(bool postgres) {
+    if (postgres) server = std::make_unique<ScratchPostgres>();
+    store = postgres ? OpenPostgresStore(server->url()).value()
+                     : OpenSqliteStore(folder / "data").value();
+    store->CreateCalibration({"c", "", 0}).IgnoreError();
+    for (int i = 0; i < kStreams; ++i) {
+      const std::string name = absl::StrFormat("%02d/%02d", i / 100, i % 100);
+      const std::string state(kRecordBytes, 's');
+      streams_.push_back(
+          store->CreateStream({name, "c", 0, "", state}, kStreams).value());
+    }
+    std::shuffle(streams_.begin(), streams_.end(), std::mt19937(1));
+  }
+
+  // Commits `count` streams from the `first` on, `events` of them with an
+  // event.
+  void Commit(Store& node, int64_t first, int64_t count, int64_t events) const {
+    thread_local std::mt19937_64 random(1);
+    std::vector<StreamUpdate> updates(count);
+    for (int64_t i = 0; i < count; ++i) {
+      const StreamRecord& stream = streams_[(first + i) % kStreams];
+      std::vector<uint64_t> words(kRecordBytes / 8);
+      std::generate(words.begin(), words.end(), std::ref(random));
+      const std::string bytes(reinterpret_cast<char*>(words.data()),
+                              kRecordBytes);
+      updates[i] = {stream.name, stream.epoch, bytes, {}, {}, {}};
+      if (i < events) updates[i].events = {{0, stream.name, 1, 0, bytes}};
+    }
+    if (!node.Commit(updates).ok() || !updates.back().result.ok()) {
+      throw std::runtime_error("a commit failed");
+    }
+  }
+
+  double LogBytes() const {
+    return std::stod(server->Admin("SELECT pg_current_wal_lsn() - '0/0'"));
+  }
+
+  ScratchFolder folder;
+  std::unique_ptr<ScratchPostgres> server;
+  std::unique_ptr<Store> store;
+
+ private:
+  std::vector<StreamRecord> streams_;
+};
+
+void Commits(benchmark::State& state, bool postgres) {
+  Site& site = Site::Get(postgres);
+  const int64_t batch = state.range(0);
+  const int64_t active = state.range(1);
+  const double log_bytes = postgres ? site.LogBytes() : 0;
+  const double cpu_seconds = postgres ? site.server->CpuSeconds() : 0;
+  int64_t sent = 0;
+  for ([[maybe_unused]] auto iteration : state) {
+    site.Commit(*site.store, sent % active, batch, state.range(2));
+    sent += batch;
+  }
+  state.SetItemsProcessed(sent);
+  if (!postgres) return;
+  const auto commits = static_cast<double>(state.iterations());
+  state.counters["database_cpu_us"] =
+      1e6 * (site.server->CpuSeconds() - cpu_seconds) / commits;
+  state.counters["log_bytes"] = (site.LogBytes() - log_bytes) / commits;
+}
+
+void CommitShapes(benchmark::internal::Benchmark* shapes) {
+  shapes->ArgNames({"streams", "of", "events"})
+      ->Args({1, 1, 0})
+      ->Args({1, 1, 1})
+      ->Args({16, 16, 0})
+      ->Args({10, kStreams, 0})
+      ->Args({100, kStreams, 0})
+      ->Args({100, kStreams, 10})
+      ->UseRealTime()
+      ->Unit(benchmark::kMicrosecond);
+}
+BENCHMARK_CAPTURE(Commits, sqlite, false)->Apply(CommitShapes);
+BENCHMARK_CAPTURE(Commits, postgres, true)->Apply(CommitShapes);
+
+// Each node commits a stream of its own. Commits with events take turns.
+void Nodes(benchmark::State& state) {
+  constexpr int kCommitsEach = 200;
+  Site& site = Site::Get(true);
+  std::vector<std::unique_ptr<Store>> nodes(state.range(0));
+  for (auto& node : nodes) node = OpenPostgresStore(site.server->url()).value();
+  const auto work = [&](int node) {
+    for (int i = 0; i < kCommitsEach; ++i) {
+      site.Commit(*nodes[node], node, 1, state.range(1));
+    }
+  };
+  for ([[maybe_unused]] auto iteration : state) {
+    std::vector<std::future<void>> running(nodes.size());
+    for (int i = 0; i < std::ssize(nodes); ++i) {
+      running[i] = std::async(std::launch::async, work, i);
+    }
+    for (auto& node : running) node.get();
+  }
+  state.SetItemsProcessed(state.iterations() * kCommitsEach * state.range(0));
+}
+BENCHMARK(Nodes)
+    ->ArgNames({"nodes", "events"})
+    ->ArgsProduct({{3, 10}, {0, 1}})
+    ->UseRealTime()
+    ->Unit(benchmark::kMillisecond);
+
+// A page of up to 100 events, from `back` cursors before the latest.
+void Reads(benchmark::State& state, const std::string& name, int64_t back) {
+  Site& site = Site::Get(state.range(0) != 0);
+  EventQuery query;
+  int64_t latest = 0;
+  while ((latest = site.store->ReadEvents(query).value().range.latest) <
+         kStoredEvents) {
+    site.Commit(*site.store, latest, 1000, 1000);
+  }
+  if (name.size() == 5) query.stream = name;
+  query.prefixes = {name};
+  query.after_cursor = latest - back;
+  query.limit = 100;
+  for ([[maybe_unused]] auto iteration : state) {
+    state.counters["events"] =
+        site.store->ReadEvents(query).value().events.size();
+  }
+}
+
+void BothStores(benchmark::internal::Benchmark* stores) {
+  stores->ArgName("postgres")
+      ->Arg(0)
+      ->Arg(1)
+      ->UseRealTime()
+      ->Unit(benchmark::kMicrosecond);
+}
+BENCHMARK_CAPTURE(Reads, all, "", kStoredEvents)->Apply(BothStores);
+BENCHMARK_CAPTURE(Reads, one_stream, "42/42", kStoredEvents)->Apply(BothStores);
+BENCHMARK_CAPTURE(Reads, 10_streams, "42/4", kStoredEvents)->Apply(BothStores);
+BENCHMARK_CAPTURE(Reads, 100_streams, "42/", kStoredEvents)->Apply(BothStores);
+BENCHMARK_CAPTURE(Reads, 1000_streams, "4", kStoredEvents)->Apply(BothStores);
+BENCHMARK_CAPTURE(Reads, caught_up, "42/", 10)->Apply(BothStores);
+
+}  // namespace
+}  // namespace bms::server
+
+BENCHMARK_MAIN();
