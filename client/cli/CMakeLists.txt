@@ -1,0 +1,40 @@
+find_package(CLI11 CONFIG REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
+
+add_executable(bms
+  command.cc
+  commands/calibrate.cc
+  commands/calibrations.cc
+  commands/classify.cc
+  commands/detect.cc
+  commands/events.cc
+  commands/scan.cc
+  commands/send.cc
+  commands/simulate.cc
+  commands/streams.cc
+  commands/watch.cc
+  connect.cc
+  files.cc
+  help.cc
+  input.cc
+  interrupt.cc
+  main.cc
+  output/console.cc
+  output/describe.cc
+  output/event_printer.cc
+  output/records.cc
+  output/table.cc
+  output/text.cc
+  overlap.cc
+  parsers.cc
+  plot/panel.cc
+  plot/plot.cc
+  plot/ticks.cc
+  shared_flags.cc)
+target_include_directories(bms PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(bms PRIVATE
+  bms_client bms_reader absl::cord absl::strings CLI11::CLI11 fmt::fmt
+  nlohmann_json::nlohmann_json ${DEFLATE_LIBRARY})
+target_compile_definitions(bms PRIVATE BMS_VERSION="${PROJECT_VERSION}")
+# The time goes to the reader and the core. -O1 builds the rest much sooner.
+target_compile_options(bms PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,0 +1,158 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <memory>
+
+#include "bms/calibration.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/connect.h"
+#include "client/cli/files.h"
+#include "client/cli/input.h"
+#include "client/cli/output/describe.h"
+#include "client/cli/output/text.h"
+#include "client/cli/parsers.h"
+#include "client/cli/plot/plot.h"
+#include "client/cli/shared_flags.h"
+
+namespace bms::cli {
+namespace {
+
+struct CalibrateArguments {
+  std::vector<std::string> files;
+  reader::Options layout;
+  CalibrationOptions options;
+  std::string out;
+  std::string name;
+  ServerFlags server;
+  Format format = Format::kTable;
+  std::string plot;
+};
+
+absl::Status CheckDestination(const CalibrateArguments& args) {
+  if (args.out.empty() && args.name.empty()) {
+    return UsageError(
+        "say where to keep the calibration: --out FILE, or --name NAME to keep "
+        "it on a server");
+  }
+  for (const std::string& file : args.files) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(file, args.out, absent)) {
+      return UsageError("--out would overwrite the training file " + file);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<StoredCalibration> MakeCalibration(
+    const CalibrateArguments& args,
+    std::span<const std::vector<double>> training) {
+  if (!args.name.empty()) {
+    BMS_ASSIGN_OR_RETURN(client, args.server.Connect());
+    return client.CreateCalibration(args.name, training, args.options);
+  }
+  ProgressLine progress("Calibrating");
+  CalibrationOptions options = args.options;
+  options.detect.progress = progress.callback();
+  BMS_ASSIGN_OR_RETURN(made, Calibrate(training, options));
+  StoredCalibration calibration;
+  calibration.profile = made.profile;
+  calibration.window = made.window;
+  calibration.threshold = made.threshold;
+  calibration.log_c = made.log_c;
+  calibration.noise_sd = made.noise_sd;
+  calibration.summary = made.summary;
+  calibration.file = EncodeCalibration(made);
+  return calibration;
+}
+
+// Each series with the changes it trained on, and its scores against C.
+absl::Status PlotTraining(const CalibrateArguments& args,
+                          const std::vector<Series>& training,
+                          const std::string& calibration_file) {
+  BMS_ASSIGN_OR_RETURN(calibration, DecodeCalibration(calibration_file));
+  std::vector<Plot> plots;
+  for (const Series& series : training) {
+    const std::vector<double>& values = series.rows.values;
+    BMS_ASSIGN_OR_RETURN(
+        detection, About(series.name, Detect(values, args.options.detect)));
+    Plot& plot = plots.emplace_back();
+    plot.series = &series;
+    plot.caption = fmt::format(
+        "Training: {} in {}; {} profile, window {}, threshold {}",
+        Count(detection.changes.size(), "change"),
+        CountReadings(detection.reading_count, detection.missing_count,
+                      detection.spike_indices.size()),
+        Name(calibration.profile), calibration.window,
+        Figure(calibration.threshold));
+    plot.changes = std::move(detection.changes);
+    plot.spike_indices = std::move(detection.spike_indices);
+    plot.scores = TraceReadings(calibration, values).scores;
+  }
+  return WriteFile(args.plot, ToSvg(plots));
+}
+
+absl::Status RunCalibrate(const CalibrateArguments& args) {
+  BMS_RETURN_IF_ERROR(CheckDestination(args));
+  std::vector<Series> plotted;
+  std::vector<std::vector<double>> training;
+  for (const std::string& file : args.files) {
+    BMS_ASSIGN_OR_RETURN(series, ReadSeries(file, args.layout));
+    std::vector<double>& values = series.rows.values;
+    if (const int64_t missing = CountMissing(values); missing > 0) {
+      Note(fmt::format("note: {} has {}.", series.name,
+                       CountReadings(values.size(), missing)));
+    }
+    if (!args.plot.empty()) plotted.push_back(series);
+    training.push_back(std::move(values));
+  }
+
+  BMS_ASSIGN_OR_RETURN(calibration, MakeCalibration(args, training));
+  if (!args.out.empty()) {
+    BMS_RETURN_IF_ERROR(WriteFile(args.out, calibration.file));
+  }
+  if (args.out == "-") {
+    NoteCautions(calibration.summary.cautions);
+  } else {
+    BMS_RETURN_IF_ERROR(Describe(args.format, calibration));
+  }
+  if (args.plot.empty()) return absl::OkStatus();
+  return PlotTraining(args, plotted, calibration.file);
+}
+
+}  // namespace
+
+Command CalibrateCommand() {
+  auto args = std::make_shared<CalibrateArguments>();
+  Command command("calibrate",
+                  "Set the threshold for streams from training data");
+  command.details =
+      "Train on ordinary readings of the instrument, with or without changes. "
+      "The summary says what will be found, how soon, and how often falsely.";
+  command
+      .Add("FILE", Texts(args->files),
+           "Tables of readings from one instrument, or - for standard input")
+      .Required()
+      .Repeatable();
+  command.Add("--out FILE", Text(args->out),
+              "Write the calibration to this file, for 'bms scan'");
+  command.Add("--name NAME", Text(args->name),
+              "Keep it on the server under this name, for 'bms send'");
+  command.Add("--min-shift X", Positive(args->options.min_shift),
+              "The smallest shift worth finding, in the readings' units "
+              "(default: from the shifts in the training data)");
+  command.Add("--false-alarms-per-million X",
+              Positive(args->options.false_alarms_per_million),
+              "False changes allowed per million readings (default 1)");
+  AddFormatFlags(command, args->format);
+  AddPlotFlag(command, args->plot);
+  AddMethodFlags(command, args->options.detect);
+  AddFileFlags(command, args->layout);
+  args->server.AddTo(command);
+  command.examples = R"(
+  bms calibrate monday.csv tuesday.csv --out linac.json --plot training.svg
+  bms calibrate steady.csv --min-shift 0.02 --name linac)";
+  command.run = [args] { return RunCalibrate(*args); };
+  return command;
+}
+
+}  // namespace bms::cli

@@ -1,0 +1,146 @@
+#include "bms/simulate.h"
+
+#include <fmt/format.h>
+
+#include <iterator>
+#include <memory>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/files.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/text.h"
+#include "client/cli/parsers.h"
+#include "client/cli/shared_flags.h"
+
+namespace bms::cli {
+namespace {
+
+enum class Scenario { kDmos, kSpikes, kModelOne, kModelTwo, kSteps };
+constexpr std::string_view kScenarioNames[] = {"dmos", "spikes", "model-1",
+                                               "model-2", "steps"};
+constexpr std::string_view kNoiseNames[] = {
+    "normal", "student", "lognormal", "poisson", "correlated", "spiked"};
+
+struct SimulateArguments {
+  Scenario scenario = Scenario::kDmos;
+  int64_t seed = 1;
+  Noise noise = Noise::kNormal;
+  int64_t count = 1000;
+  double shift = 5;
+  int64_t every = 250;
+  std::string truth;
+  Format format = Format::kCsv;
+};
+
+Simulation Simulate(const SimulateArguments& args) {
+  switch (args.scenario) {
+    case Scenario::kDmos:
+      return SimulateDmos(args.seed);
+    case Scenario::kSpikes:
+      return SimulateSpikeScenario(args.seed);
+    case Scenario::kModelOne:
+      return SimulateModelOne(args.noise, args.seed, args.count);
+    case Scenario::kModelTwo:
+      return SimulateModelTwo(args.noise, args.seed, args.count);
+    case Scenario::kSteps:
+      break;
+  }
+  return SimulateSteps(args.noise, args.count, args.shift, args.every,
+                       args.seed);
+}
+
+absl::Status PrintReadings(const Simulation& simulation) {
+  const bool placed = !simulation.positions.empty();
+  std::string text = placed ? "position_mm,dose\n" : "reading\n";
+  for (size_t i = 0; i < simulation.values.size(); ++i) {
+    const auto end = std::back_inserter(text);
+    if (placed) fmt::format_to(end, "{:.10g},", simulation.positions[i]);
+    fmt::format_to(end, "{}\n", simulation.values[i]);
+    if (text.size() > 1 << 16) {
+      BMS_RETURN_IF_ERROR(Print(text));
+      text.clear();
+    }
+  }
+  return Print(text);
+}
+
+std::string TruthCsv(const Simulation& simulation) {
+  const bool placed = !simulation.positions.empty();
+  std::string text = placed ? "index,position\n" : "index\n";
+  for (const int64_t index : simulation.changes) {
+    text +=
+        placed ? fmt::format("{},{:.10g}\n", index, simulation.positions[index])
+               : fmt::format("{}\n", index);
+  }
+  return text;
+}
+
+absl::Status RunSimulate(const SimulateArguments& args) {
+  const Simulation simulation = Simulate(args);
+  if (!args.truth.empty()) {
+    BMS_RETURN_IF_ERROR(WriteFile(args.truth, TruthCsv(simulation)));
+  }
+  BMS_RETURN_IF_ERROR(args.format == Format::kJson ? Print(ToJson(simulation))
+                                                   : PrintReadings(simulation));
+  const std::vector<int64_t>& changes = simulation.changes;
+  Note(fmt::format("Simulated {} with {}{}.",
+                   Count(simulation.values.size(), "reading"),
+                   Count(changes.size(), "change"),
+                   changes.empty() || changes.size() > 12
+                       ? ""
+                       : fmt::format(", at {}", fmt::join(changes, ", "))));
+  return absl::OkStatus();
+}
+
+Command ScenarioCommand(Scenario scenario, std::string summary) {
+  auto args = std::make_shared<SimulateArguments>();
+  args->scenario = scenario;
+  Command command(std::string(kScenarioNames[static_cast<int>(scenario)]),
+                  std::move(summary));
+  command.Add("--seed N", Integer(args->seed, 0, kMaxIndex),
+              "The same seed gives the same readings (default 1)");
+  if (scenario >= Scenario::kModelOne) {
+    command.Add("--noise NAME", Choice(args->noise, kNoiseNames),
+                "normal (the default), student, lognormal, poisson, correlated "
+                "or spiked");
+    command.Add(
+        "--count N",
+        Integer(args->count, scenario == Scenario::kSteps ? 1 : 100, 1e8),
+        "The number of readings (default 1000)");
+  }
+  if (scenario == Scenario::kSteps) {
+    command.Add("--shift X", Number(args->shift),
+                "The size of a step, in noise SDs (default 5); 0 for none");
+    command.Add("--every N", Integer(args->every, 1, kMaxIndex),
+                "Readings from one step to the next (default 250)");
+  }
+  command.Add("--truth FILE", Text(args->truth),
+              "Write the true changes to this file, as CSV");
+  AddJsonFlag(command, args->format);
+  command.run = [args] { return RunSimulate(*args); };
+  return command;
+}
+
+}  // namespace
+
+Command SimulateCommand() {
+  Command command("simulate", "Print simulated readings with known changes");
+  command.subcommands = {
+      ScenarioCommand(Scenario::kDmos,
+                      "A spiky dose profile through a cylinder with a cavity"),
+      ScenarioCommand(Scenario::kSpikes,
+                      "Jiang & Yin's two changes among ten spikes"),
+      ScenarioCommand(Scenario::kModelOne,
+                      "Their model I: eleven changes, constant noise"),
+      ScenarioCommand(Scenario::kModelTwo,
+                      "Their model II: eleven changes, changing noise"),
+      ScenarioCommand(Scenario::kSteps,
+                      "A level that steps up and down at regular intervals")};
+  command.examples = R"(
+  bms simulate dmos --seed 2 --truth walls.csv > profile.csv
+  bms simulate model-2 --noise lognormal | bms detect -
+  bms simulate steps --count 1e6 --noise spiked --shift 3 > long.csv)";
+  return command;
+}
+
+}  // namespace bms::cli

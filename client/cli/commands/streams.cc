@@ -1,0 +1,120 @@
+#include <fmt/core.h>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/commands/server_command.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/describe.h"
+#include "client/cli/output/table.h"
+#include "client/cli/output/text.h"
+#include "client/cli/parsers.h"
+#include "client/cli/shared_flags.h"
+
+namespace bms::cli {
+namespace {
+
+struct StreamArguments {
+  std::string name;
+  std::string calibration;
+  Format format = Format::kTable;
+};
+
+std::string StreamTable(const std::vector<StoredStream>& streams) {
+  Table table;
+  for (const StoredStream& stream : streams) {
+    const DetectorStatus& detector = stream.detector;
+    std::string state = stream.closed ? "closed" : "open";
+    if (detector.open_warning_index) state += ", warning";
+    if (detector.calibration_stale) state += ", stale calibration";
+    table.Cell("stream", stream.name, Table::kLeft);
+    table.Cell("calibration", stream.calibration, Table::kLeft);
+    table.Cell("readings", Grouped(detector.next_index));
+    table.Cell("missing", Grouped(detector.missing_count));
+    table.Cell("changes", Grouped(detector.change_count));
+    table.Cell("level", detector.level ? Figure(*detector.level) : "");
+    table.Cell(
+        "last reading",
+        stream.last_reading_time ? ToTheSecond(*stream.last_reading_time) : "",
+        Table::kLeft);
+    table.Cell("state", state, Table::kLeft);
+    table.EndRow();
+  }
+  return table.Take();
+}
+
+Command ListStreams() {
+  auto args = std::make_shared<StreamArguments>();
+  Command command("list", "List the streams");
+  command.Add("--prefix TEXT", Text(args->name),
+              "Only those whose names start with this");
+  AddFormatFlags(command, args->format);
+  return WithServer(std::move(command), [args](const Client& client) {
+    BMS_ASSIGN_OR_RETURN(streams, client.ListStreams(args->name));
+    if (args->format != Format::kTable) {
+      return Print(Records(args->format, streams));
+    }
+    if (streams.empty()) Note("No streams.");
+    return Print(StreamTable(streams));
+  });
+}
+
+// A command that makes one call, and shows the stream that it returns.
+template <typename Call>
+Command OnStream(Command command, bool takes_calibration, Call call) {
+  auto args = std::make_shared<StreamArguments>();
+  command.Add("ID", Text(args->name), "The stream's name").Required();
+  if (takes_calibration) {
+    command
+        .Add("--calibration NAME", Text(args->calibration),
+             "The calibration's name")
+        .Required();
+  }
+  AddFormatFlags(command, args->format);
+  return WithServer(std::move(command), [args, call](const Client& client) {
+    BMS_ASSIGN_OR_RETURN(stream, call(client, *args));
+    return Describe(args->format, stream);
+  });
+}
+
+Command DeleteStream() {
+  auto args = std::make_shared<StreamArguments>();
+  Command command("delete", "Delete a stream and its events, for good");
+  command.Add("ID", Text(args->name), "The stream's name").Required();
+  return WithServer(std::move(command), [args](const Client& client) {
+    BMS_RETURN_IF_ERROR(client.DeleteStream(args->name));
+    Note(fmt::format("Deleted stream '{}' and its events.", args->name));
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace
+
+Command StreamsCommand() {
+  Command command("streams", "List and manage a server's streams");
+  command.subcommands = {
+      ListStreams(),
+      OnStream({"show", "Show a stream's state"}, false,
+               [](const Client& client, const StreamArguments& args) {
+                 return client.GetStream(args.name);
+               }),
+      OnStream({"create", "Create a stream before its first reading"}, true,
+               [](const Client& client, const StreamArguments& args) {
+                 return client.CreateStream(args.name, args.calibration);
+               }),
+      OnStream({"switch", "Use another calibration from the next reading on"},
+               true,
+               [](const Client& client, const StreamArguments& args) {
+                 return client.SwitchCalibration(args.name, args.calibration);
+               }),
+      OnStream({"close", "Settle the last changes, and take no more readings"},
+               false,
+               [](const Client& client, const StreamArguments& args) {
+                 return client.CloseStream(args.name);
+               }),
+      DeleteStream()};
+  command.examples = R"(
+  bms streams list --prefix linac/
+  bms streams switch linac/chamber --calibration after-service)";
+  return command;
+}
+
+}  // namespace bms::cli

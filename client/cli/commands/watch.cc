@@ -1,0 +1,113 @@
+#include <fmt/core.h>
+
+#include <memory>
+#include <optional>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/connect.h"
+#include "client/cli/files.h"
+#include "client/cli/output/console.h"
+#include "client/cli/output/event_printer.h"
+#include "client/cli/parsers.h"
+#include "client/cli/shared_flags.h"
+
+namespace bms::cli {
+namespace {
+
+// A cursor file is one line: this, which holds its version, and the cursor.
+constexpr char kCursorFileStart[] = "bms-cursor 1 ";
+
+struct WatchArguments {
+  SubscriberOptions subscription;
+  std::string cursor_file;
+  EventPrinter::Options output;
+  ServerFlags server;
+};
+
+absl::StatusOr<std::optional<int64_t>> ReadCursor(const std::string& path) {
+  const absl::StatusOr<std::string> text = ReadSmallFile(path);
+  if (absl::IsNotFound(text.status())) return std::nullopt;
+  BMS_RETURN_IF_ERROR(text.status());
+  absl::string_view rest = *text;
+  int64_t cursor = 0;
+  if (!absl::ConsumePrefix(&rest, kCursorFileStart) ||
+      !absl::SimpleAtoi(rest, &cursor)) {
+    return absl::InvalidArgumentError(
+        path + " is not a cursor file that this version of bms can read");
+  }
+  return cursor;
+}
+
+// Silence from a misspelt name would look like a stream without events.
+void NoteIfAbsent(const Client& client, const std::string& stream) {
+  if (!stream.empty() && absl::IsNotFound(client.GetStream(stream).status())) {
+    Note(fmt::format("note: There is no stream '{}' yet.", stream));
+  }
+}
+
+absl::Status RunWatch(const WatchArguments& args) {
+  SubscriberOptions options = args.subscription;
+  std::optional<int64_t> saved;
+  if (!args.cursor_file.empty()) {
+    BMS_ASSIGN_OR_RETURN(cursor, ReadCursor(args.cursor_file));
+    saved = cursor;
+    if (saved) options.after_cursor = saved;
+  }
+  // From now until now there could be nothing to print.
+  if (options.stop_at_end) options.from_start = true;
+  BMS_ASSIGN_OR_RETURN(client, args.server.Connect());
+  BMS_ASSIGN_OR_RETURN(subscriber, client.Subscribe(options));
+  NoteIfAbsent(client, options.filter.stream);
+  if (!options.stop_at_end) {
+    Note(fmt::format("Watching for events after cursor {}.",
+                     subscriber.cursor()));
+  }
+
+  EventPrinter printer(args.output);
+  std::vector<StoredEvent> events;
+  do {
+    BMS_RETURN_IF_ERROR(printer.Print(events));
+    if (!args.cursor_file.empty() && saved != subscriber.cursor()) {
+      saved = subscriber.cursor();
+      BMS_RETURN_IF_ERROR(WriteFile(
+          args.cursor_file, fmt::format("{}{}\n", kCursorFileStart, *saved)));
+    }
+  } while (subscriber.Next(events));
+  if (subscriber.status().ok()) printer.NoteIfNone();
+  return subscriber.status();
+}
+
+}  // namespace
+
+Command WatchCommand() {
+  auto args = std::make_shared<WatchArguments>();
+  args->output.stored = true;
+  SubscriberOptions& options = args->subscription;
+  Command command("watch", "Print a server's events as they happen");
+  command.details =
+      "Events come in order, each once, also across lost connections. Without "
+      "--stream or --prefix they are those of all streams.";
+  AddFilterFlags(command, options.filter);
+  command.Add("--from-start", Set(options.from_start),
+              "Start with the oldest event that the server has");
+  command
+      .Add("--after-cursor N", Integer(options.after_cursor, 0, kMaxIndex),
+           "Start after this event")
+      .Excludes("--from-start");
+  command.Add("--cursor-file FILE", Text(args->cursor_file),
+              "Keep the place in this file, and start there if it exists");
+  command.Add("--no-follow", Set(options.stop_at_end),
+              "Print the events that the server has, and stop");
+  AddEventFormatFlags(command, args->output);
+  args->server.AddTo(command);
+  command.examples = R"(
+  bms watch --stream tank --from-start
+  bms watch --prefix linac/ --kind change --no-follow --csv > changes.csv
+  bms watch --json --cursor-file alerts.cursor | send-alerts)";
+  command.run = [args] { return RunWatch(*args); };
+  return command;
+}
+
+}  // namespace bms::cli

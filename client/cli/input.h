@@ -1,0 +1,69 @@
+// The readings that a command was given.
+
+#ifndef BMS_CLIENT_CLI_INPUT_H_
+#define BMS_CLIENT_CLI_INPUT_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "bms/resources.h"
+#include "client/cli/output/console.h"
+#include "client/reader/reader.h"
+
+namespace bms::cli {
+
+// The rows that commands take at a time: few enough to stay in the cache.
+inline constexpr size_t kRowsPerRead = 8192;
+
+// Readings held in memory.
+struct Series {
+  std::string name;  // The path, or "standard input".
+  reader::Columns columns;
+  reader::Rows rows;
+
+  Axis axis() const;
+  void Append(const reader::Rows& more);
+};
+
+// A reader that shows its progress and its notes on standard error.
+class Input {
+ public:
+  // `activity` labels the progress line, such as "Reading".
+  static absl::StatusOr<Input> Open(const std::string& path,
+                                    const reader::Options& options,
+                                    const std::string& activity);
+
+  // Replaces `rows` by at most `max_rows` new ones. False at the end.
+  absl::StatusOr<bool> Read(size_t max_rows, reader::Rows& rows);
+
+  const Series& heading() const { return heading_; }  // Holds no rows.
+  bool is_pipe() const { return reader_.size() == 0; }
+
+ private:
+  Input(Series heading, reader::Reader reader, const std::string& activity);
+  void ShowNotes();
+
+  Series heading_;
+  reader::Reader reader_;
+  ProgressLine progress_;
+};
+
+absl::StatusOr<Series> ReadSeries(const std::string& path,
+                                  const reader::Options& options);
+
+int64_t CountMissing(std::span<const double> values);
+
+// Puts the name of the file concerned before an error's message.
+absl::Status About(const std::string& name, const absl::Status& status);
+
+template <typename T>
+absl::StatusOr<T> About(const std::string& name, absl::StatusOr<T> result) {
+  if (!result.ok()) return About(name, result.status());
+  return result;
+}
+
+}  // namespace bms::cli
+
+#endif  // BMS_CLIENT_CLI_INPUT_H_

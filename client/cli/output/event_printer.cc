@@ -1,0 +1,60 @@
+#include "client/cli/output/event_printer.h"
+
+#include <utility>
+
+#include "client/cli/output/console.h"
+#include "client/cli/output/text.h"
+
+namespace bms::cli {
+
+EventPrinter::EventPrinter(Options options) : options_(std::move(options)) {
+  if (options_.stored) options_.axis_title = "at";
+  if (options_.format == Format::kCsv)
+    header_ = EventCsvHeader(options_.stored);
+}
+
+absl::Status EventPrinter::Print(std::span<const StoredEvent> events) {
+  std::string text = std::exchange(header_, "");
+  for (const StoredEvent& event : events) {
+    printed_any_ = true;
+    if (options_.format == Format::kJson) {
+      text += EventJson(event, options_.stored, options_.excerpt);
+    } else if (options_.format == Format::kCsv) {
+      text += EventCsv(event, options_.stored);
+    } else {
+      AddRow(event);
+    }
+  }
+  return cli::Print(text + table_.Take());
+}
+
+void EventPrinter::NoteIfNone() const {
+  if (!printed_any_ && options_.format == Format::kTable) Note("No events.");
+}
+
+void EventPrinter::AddRow(const StoredEvent& event) {
+  constexpr Table::Align kRight = Table::kRight;
+  if (options_.stored) {
+    table_.Cell("cursor", std::to_string(event.cursor));
+    table_.Cell("stream", event.stream, Table::kLeft);
+  }
+  table_.Cell("kind", std::string(Name(event.kind)), Table::kLeft, 10);
+  table_.Cell("index", std::to_string(event.index), kRight, 6);
+  table_.Cell("95% interval",
+              event.kind == EventKind::kChange
+                  ? Interval(event.index_low, event.index_high)
+                  : "",
+              kRight, 14);
+  if (!options_.axis_title.empty()) {
+    table_.Cell(
+        options_.axis_title,
+        event.coordinate ? Coordinate(event.axis, *event.coordinate) : "");
+  }
+  table_.Cell("before", Figure(event.level_before, event.shift), kRight, 9);
+  table_.Cell("after", Figure(event.level_after, event.shift), kRight, 9);
+  table_.Cell("shift", SignedFigure(event.shift), kRight, 9);
+  table_.Cell("detected at", std::to_string(event.detected_at_index));
+  table_.EndRow();
+}
+
+}  // namespace bms::cli

@@ -1,0 +1,56 @@
+// Results for programs. JSON keys and CSV columns share their names, and are
+// part of the released interface: add to them, and never rename or reorder.
+
+#ifndef BMS_CLIENT_CLI_OUTPUT_RECORDS_H_
+#define BMS_CLIENT_CLI_OUTPUT_RECORDS_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "bms/classify.h"
+#include "bms/detect.h"
+#include "bms/resources.h"
+#include "bms/simulate.h"
+
+namespace bms::cli {
+
+enum class Format { kTable, kJson, kCsv };
+
+// What `bms send` did.
+struct Delivery {
+  std::string stream;
+  int64_t sent_count = 0;
+  int64_t skipped_count = 0;  // The stream had these already.
+  int64_t missing_count = 0;  // Among those sent.
+  int64_t next_index = 0;
+  bool closed = false;
+};
+
+// Each returns whole lines: of CSV if `format` is that, and otherwise of JSON.
+// `coordinates` holds one for each reading, unless `axis` is kIndex.
+std::string Record(Format format, const Detection& detection, Axis axis,
+                   std::span<const double> coordinates);
+
+// A JSON document for each element, or a CSV header and a row for each.
+std::string Records(Format format, std::span<const StoredStream> streams);
+std::string Records(Format format,
+                    std::span<const StoredCalibration> calibrations);
+
+// Events that are not `stored` have no cursor, stream, calibration or time of
+// creation.
+std::string EventCsvHeader(bool stored);
+std::string EventCsv(const StoredEvent& event, bool stored);
+std::string EventJson(const StoredEvent& event, bool stored, bool excerpt);
+
+std::string ToJson(const Classification& classification,
+                   std::span<const std::string> channels);
+std::string ToJson(const Simulation& simulation);
+std::string ToJson(const Delivery& delivery);
+
+// Quotes a CSV cell as needed, and keeps a spreadsheet from running it.
+std::string CsvText(const std::string& text);
+
+}  // namespace bms::cli
+
+#endif  // BMS_CLIENT_CLI_OUTPUT_RECORDS_H_

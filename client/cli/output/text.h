@@ -1,0 +1,45 @@
+// Names, numbers and times as people read them.
+
+#ifndef BMS_CLIENT_CLI_OUTPUT_TEXT_H_
+#define BMS_CLIENT_CLI_OUTPUT_TEXT_H_
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "absl/time/time.h"
+#include "bms/resources.h"
+
+namespace bms::cli {
+
+// Spells out whatever a terminal would obey instead of show: control
+// characters, changes of writing direction, and bytes that are not UTF-8.
+std::string Printable(std::string_view text);
+
+// The cells of a terminal that printable text takes.
+size_t Width(std::string_view text);
+
+// Breaks a paragraph into lines of at most 80 cells, each ending in a newline.
+std::string Wrap(std::string_view paragraph, size_t indent = 0);
+
+std::string Grouped(int64_t number);                       // "12,345"
+std::string Count(int64_t number, std::string_view noun);  // "2 changes"
+// "1,000 readings (3 missing, 10 spikes)", without the parts that are zero.
+std::string CountReadings(int64_t count, int64_t missing, int64_t spikes = 0);
+
+// Four significant digits, and more if it takes them to show `detail`.
+std::string Figure(double value, double detail = 0);
+std::string SignedFigure(double value);
+std::string Interval(int64_t low, int64_t high);
+
+// Times in the epoch's first year are taken to count from an instrument's
+// start, and those past the year 9999 not to be seconds. Neither is a date.
+bool IsDate(double seconds);
+absl::Time ToTime(double seconds);
+std::string Timestamp(absl::Time time);  // RFC 3339, in UTC.
+std::string ToTheSecond(absl::Time time);
+std::string Coordinate(Axis axis, double coordinate);
+
+}  // namespace bms::cli
+
+#endif  // BMS_CLIENT_CLI_OUTPUT_TEXT_H_

@@ -1,0 +1,261 @@
+#include "client/cli/plot/plot.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <numeric>
+
+#include "client/cli/output/text.h"
+#include "client/cli/plot/panel.h"
+
+namespace bms::cli {
+namespace {
+
+constexpr double kPlotWidth = 900;
+constexpr double kCharacterWidth = 7;  // A generous mean, at 12 pixels.
+constexpr size_t kMostDots = 6000;     // More readings are drawn as a curve.
+
+// Okabe and Ito's colours, which stay apart for colour-blind readers.
+constexpr char kDotStyle[] =
+    "class='readings' stroke='#7d8790' stroke-width='2.6' "
+    "stroke-linecap='round'";
+constexpr char kCurveStyle[] =
+    "class='readings' fill='none' stroke='#9aa3ab' stroke-width='0.8' "
+    "stroke-linejoin='round'";
+constexpr char kLevelStyle[] =
+    "class='levels' stroke='#0072b2' stroke-width='2'";
+constexpr char kChangeStyle[] =
+    "class='changes' stroke='#d55e00' stroke-width='1.2'";
+constexpr char kIntervalStyle[] =
+    "class='intervals' fill='#d55e00' fill-opacity='0.18'";
+constexpr char kWarningStyle[] = "class='warnings' fill='#e69f00'";
+constexpr char kSpikeStyle[] =
+    "class='spikes' fill='none' stroke='#cc79a7' stroke-width='1.4'";
+constexpr char kScoreStyle[] =
+    "class='scores' fill='none' stroke='#009e73' stroke-linejoin='round'";
+constexpr char kThresholdStyle[] = "stroke='#222' stroke-dasharray='5 4'";
+
+// The least and the greatest of the finite values, or zeros.
+std::pair<double, double> Extent(std::span<const double> values) {
+  double low = INFINITY;
+  double high = -INFINITY;
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  return low <= high ? std::pair(low, high) : std::pair(0.0, 0.0);
+}
+
+double FiniteMean(std::span<const double> values) {
+  long double sum = 0;
+  int64_t count = 0;
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    sum += value;
+    ++count;
+  }
+  return count > 0 ? sum / count : NAN;
+}
+
+// Draws one plot, downwards from the top of its own coordinates.
+class Drawing {
+ public:
+  explicit Drawing(const Plot& plot);
+
+  const std::string& svg() const { return svg_; }
+  double height() const { return bottom_ + 52; }
+
+ private:
+  Panel AddPanel(const Scale& y, std::string_view y_title, bool last);
+  void DrawReadings(const Panel& panel);
+  void DrawChanges(const Panel& panel);
+  void LabelChanges(const Panel& panel);
+  void DrawScores();
+  void DrawLegend();
+
+  const Plot& plot_;
+  const Series& series_;
+  std::vector<double> xs_;
+  std::vector<double> ys_;  // Without the spikes, which would flatten the rest.
+  double left_ = 0;
+  double bottom_ = 0;
+  std::string svg_;
+};
+
+Drawing::Drawing(const Plot& plot)
+    : plot_(plot),
+      series_(*plot.series),
+      xs_(series_.rows.coordinates),
+      ys_(series_.rows.values) {
+  if (xs_.empty()) {
+    xs_.resize(ys_.size());
+    std::iota(xs_.begin(), xs_.end(), 0);
+  }
+  for (const int64_t index : plot.spike_indices) ys_[index] = NAN;
+
+  const auto [low, high] = Extent(ys_);
+  const Scale y(low, high, 0.08, 400, 100);
+  size_t widest = 3;
+  for (const Tick& tick : NumberTicks(y.low, y.high, 8)) {
+    widest = std::max(widest, tick.label.size());
+  }
+  left_ = 44 + kCharacterWidth * widest;
+
+  svg_ += SvgText(left_, 26,
+                  std::filesystem::path(series_.name).filename().string(),
+                  "font-size='16' font-weight='bold'");
+  svg_ += SvgText(left_, 45, plot.caption, "fill='#555'");
+  DrawLegend();
+  const Panel panel =
+      AddPanel(y, series_.columns.names.front(), plot.scores.empty());
+  DrawReadings(panel);
+  DrawChanges(panel);
+  LabelChanges(panel);
+  if (!plot.scores.empty()) DrawScores();
+}
+
+Panel Drawing::AddPanel(const Scale& y, std::string_view y_title, bool last) {
+  const auto [low, high] = Extent(xs_);
+  const Panel panel{Scale(low, high, 0.01, left_, kPlotWidth - 30), y};
+  const bool dates = series_.axis() == Axis::kTime &&
+                     (IsDate(low) || IsDate(high)) &&
+                     std::max(-low, high) < 2.5e11;
+  std::vector<Tick> ticks = dates ? DateTicks(panel.x.low, panel.x.high, 9)
+                                  : NumberTicks(panel.x.low, panel.x.high, 10);
+  std::string title = series_.columns.axis_name;
+  if (title.empty()) title = "index";
+  if (dates) title += fmt::format(" (UTC, from {})", ToTheSecond(ToTime(low)));
+  if (!last) {
+    title.clear();
+    for (Tick& tick : ticks) tick.label.clear();
+  }
+  svg_ += panel.Axes(ticks, NumberTicks(y.low, y.high, (y.from - y.to) / 36),
+                     title, y_title);
+  bottom_ = y.from;
+  return panel;
+}
+
+void Drawing::DrawReadings(const Panel& panel) {
+  svg_ += xs_.size() <= kMostDots ? SvgPath(panel.Dots(xs_, ys_), kDotStyle)
+                                  : SvgPath(panel.Curve(xs_, ys_), kCurveStyle);
+  std::vector<double> spike_xs;
+  std::vector<double> spike_ys;
+  for (const int64_t index : plot_.spike_indices) {
+    spike_xs.push_back(xs_[index]);
+    spike_ys.push_back(series_.rows.values[index]);
+  }
+  svg_ += SvgPath(panel.Crosses(spike_xs, spike_ys), kSpikeStyle);
+
+  std::string levels;
+  size_t start = 0;
+  for (size_t i = 0; i <= plot_.changes.size(); ++i) {
+    const size_t end =
+        i < plot_.changes.size() ? plot_.changes[i].index : ys_.size();
+    const double level = FiniteMean(std::span(ys_).subspan(start, end - start));
+    if (std::isfinite(level)) {
+      levels += panel.Horizontal(xs_[start], xs_[std::min(end, xs_.size() - 1)],
+                                 level);
+    }
+    start = end;
+  }
+  svg_ += SvgPath(levels, kLevelStyle);
+
+  std::string warnings;
+  for (const int64_t index : plot_.warning_indices) {
+    warnings += fmt::format("M{:.1f} {}m0 -10l4.5 5l-4.5 5l-4.5 -5z",
+                            panel.x(xs_[index]), panel.y.from);
+  }
+  svg_ += SvgPath(warnings, kWarningStyle);
+}
+
+void Drawing::DrawChanges(const Panel& panel) {
+  std::string intervals;
+  std::string lines;
+  for (const Change& change : plot_.changes) {
+    intervals += panel.Band(xs_[change.index_low], xs_[change.index_high]);
+    lines += panel.Vertical(xs_[change.index]);
+  }
+  svg_ += SvgPath(intervals, kIntervalStyle) + SvgPath(lines, kChangeStyle);
+}
+
+// A label that would overlap the one before it is left out.
+void Drawing::LabelChanges(const Panel& panel) {
+  double last_x = -INFINITY;
+  double last_width = 0;
+  for (const Change& change : plot_.changes) {
+    const double at = xs_[change.index];
+    std::string label = series_.axis() == Axis::kPosition
+                            ? fmt::format("{:.6g}", at)
+                            : Coordinate(series_.axis(), at);
+    if (label.ends_with('Z')) {  // The date, or within one day the time.
+      label = xs_.back() - xs_.front() > 86400 ? label.substr(0, 10)
+                                               : label.substr(11, 8);
+    }
+    const double width = kCharacterWidth * label.size();
+    if (2 * std::abs(panel.x(at) - last_x) < width + last_width) continue;
+    last_x = panel.x(at);
+    last_width = width;
+    svg_ += SvgText(last_x, panel.y.to - 6, label,
+                    "text-anchor='middle' font-size='11' fill='#b04e00'");
+  }
+}
+
+void Drawing::DrawScores() {
+  // Taller peaks are cut off, so that the threshold stays clear of the frame.
+  const double top = 1.1 * std::clamp(Extent(plot_.scores).second, 1.2, 10.0);
+  const Panel panel = AddPanel(Scale(0, top, 0, bottom_ + 145, bottom_ + 15),
+                               "score / threshold", /*last=*/true);
+  DrawChanges(panel);
+  svg_ += SvgPath(panel.Curve(xs_, plot_.scores), kScoreStyle);
+  svg_ +=
+      SvgPath(panel.Horizontal(panel.x.low, panel.x.high, 1), kThresholdStyle);
+}
+
+void Drawing::DrawLegend() {
+  double x = left_;
+  const auto add = [&](std::string_view label, std::string_view shape,
+                       std::string_view style) {
+    svg_ += SvgPath(fmt::format("M{} 66{}", x + 8, shape), style);
+    svg_ += SvgText(x + 21, 70, label);
+    x += 38 + 0.9 * kCharacterWidth * label.size();
+  };
+  svg_ += "<g class='legend'>\n";
+  add("readings", "m-5 2h.1m5 -4h.1m5 3h.1", kDotStyle);
+  add("segment mean", "m-8 0h16", kLevelStyle);
+  if (!plot_.changes.empty()) {
+    svg_ += SvgPath(fmt::format("M{} 59h12v14h-12z", x + 2), kIntervalStyle);
+    add("change, 95% interval", "m0 -7v14", kChangeStyle);
+  }
+  if (!plot_.warning_indices.empty()) {
+    add("warning", "m0 -5l4.5 5l-4.5 5l-4.5 -5z", kWarningStyle);
+  }
+  if (!plot_.spike_indices.empty()) {
+    add("spike (^ off scale)", "m-3 -3l6 6m0 -6l-6 6", kSpikeStyle);
+  }
+  if (!plot_.scores.empty()) add("threshold C", "m-7 0h14", kThresholdStyle);
+  svg_ += "</g>\n";
+}
+
+}  // namespace
+
+std::string ToSvg(std::span<const Plot> plots) {
+  std::string body;
+  double height = 0;
+  for (const Plot& plot : plots) {
+    const Drawing drawing(plot);
+    body += fmt::format("<g transform='translate(0 {})'>\n{}</g>\n", height,
+                        drawing.svg());
+    height += drawing.height();
+  }
+  return fmt::format(
+      "<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' "
+      "viewBox='0 0 {0} {1}' font-family='Helvetica, Arial, sans-serif' "
+      "font-size='12' fill='#222'>\n"
+      "<rect width='{0}' height='{1}' fill='#fff'/>\n{2}</svg>\n",
+      kPlotWidth, height, body);
+}
+
+}  // namespace bms::cli

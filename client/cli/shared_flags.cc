@@ -1,0 +1,111 @@
+#include "client/cli/shared_flags.h"
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
+#include "client/cli/parsers.h"
+
+namespace bms::cli {
+
+void AddJsonFlag(Command& command, Format& format) {
+  command.Add("--json", Set(format, Format::kJson), "Print JSON");
+}
+
+void AddFormatFlags(Command& command, Format& format) {
+  AddJsonFlag(command, format);
+  command.Add("--csv", Set(format, Format::kCsv), "Print CSV")
+      .Excludes("--json");
+}
+
+void AddEventFormatFlags(Command& command, EventPrinter::Options& options) {
+  AddFormatFlags(command, options.format);
+  command
+      .Add("--excerpt", Set(options.excerpt),
+           "Add the readings around each event to the JSON")
+      .Needs("--json");
+}
+
+void AddPlotFlag(Command& command, std::string& path) {
+  // The rule also keeps a slip of the hand from overwriting the readings.
+  const auto parse = [&path](const std::string& text) {
+    if (!absl::EndsWithIgnoreCase(text, ".svg")) {
+      return absl::InvalidArgumentError("a file name that ends in .svg");
+    }
+    path = text;
+    return absl::OkStatus();
+  };
+  command.Add("--plot FILE.svg", parse, "Draw the result");
+}
+
+void AddKindFlag(Command& command, std::vector<EventKind>& kinds) {
+  const auto parse = [&kinds](const std::string& text) {
+    for (const absl::string_view name : absl::StrSplit(text, ',')) {
+      BMS_RETURN_IF_ERROR(Choice(kinds.emplace_back())(std::string(name)));
+    }
+    return absl::OkStatus();
+  };
+  command
+      .Add("--kind KINDS", parse,
+           "Only these kinds of event, separated by commas: change, warning, "
+           "retraction")
+      .Repeatable();
+}
+
+void AddFilterFlags(Command& command, EventFilter& filter) {
+  command.Add("--stream ID", Text(filter.stream), "Only this stream");
+  command
+      .Add("--prefix TEXT", Text(filter.prefix),
+           "Only streams whose names start with this")
+      .Excludes("--stream");
+  AddKindFlag(command, filter.kinds);
+}
+
+void AddMethodFlags(Command& command, DetectOptions& options) {
+  command.heading = "Method";
+  command.Add("--profile NAME", Choice(options.profile),
+              "robust (the default), or paper for the method as published");
+  command.Add("--window N", Integer(options.window, kMinWindow, kMaxWindow),
+              "Readings on each side of a change, and the least distance "
+              "between changes (default: from the number of readings)");
+  command.Add("--change-count N", Integer(options.change_count, 0, 100'000'000),
+              "Keep exactly this many changes (default: the data decide)");
+  Prior& prior = options.prior;
+  command.Add("--prior NAME", Choice(prior.family),
+              "inverse_moment (the default), moment or local");
+  command.Add("--prior-q X", Positive(prior.q),
+              "Inverse moment: the weight of the tails (2)");
+  command.Add("--prior-nu X", Positive(prior.nu),
+              "Inverse moment: the squared scale (2)");
+  command.Add("--prior-s X", Positive(prior.s),
+              "Inverse moment: the sharpness near zero (6)");
+  command.Add("--prior-v N", Integer(prior.v, 1, 1000),
+              "Moment: the order (1)");
+  command.Add("--prior-omega X", Positive(prior.omega),
+              "Local: the standard deviation (1)");
+}
+
+void AddFileFlags(Command& command, reader::Options& options) {
+  command.heading = "File layout (worked out from the file unless given)";
+  command
+      .Add("--column NAME", Texts(options.columns),
+           options.channels
+               ? "A channel, by name or number from 1; may be repeated"
+               : "The column of readings, by name or number from 1")
+      .repeatable = options.channels;
+  command.Add("--axis-column NAME", Text(options.axis_column),
+              "The column of times or positions, or none");
+  command.Add("--delimiter NAME", Text(options.delimiter),
+              "comma, semicolon, tab, space, none or a character");
+  command.Add("--decimal-mark NAME", Text(options.decimal_mark),
+              "point or comma");
+  command.Add("--date-order ORDER", Text(options.date_order),
+              "dmy, mdy or ymd");
+  command.Add("--encoding NAME", Text(options.encoding),
+              "Such as utf-16 or windows-1252");
+  command
+      .Add("--missing TEXT", Texts(options.missing),
+           "A cell that stands for a missing reading, such as -999; may be "
+           "repeated")
+      .Repeatable();
+}
+
+}  // namespace bms::cli

@@ -1,0 +1,34 @@
+// Flags that several commands have. The variables must outlive the command.
+
+#ifndef BMS_CLIENT_CLI_SHARED_FLAGS_H_
+#define BMS_CLIENT_CLI_SHARED_FLAGS_H_
+
+#include <string>
+#include <vector>
+
+#include "bms/detect.h"
+#include "bms/event.h"
+#include "client/cli/command.h"
+#include "client/cli/output/event_printer.h"
+#include "client/cli/output/records.h"
+#include "client/reader/reader.h"
+
+namespace bms::cli {
+
+inline constexpr char kFileHelp[] =
+    "A table of readings, or - for standard input";
+
+void AddJsonFlag(Command& command, Format& format);
+void AddFormatFlags(Command& command, Format& format);  // --json and --csv.
+void AddEventFormatFlags(Command& command, EventPrinter::Options& options);
+void AddPlotFlag(Command& command, std::string& path);
+void AddKindFlag(Command& command, std::vector<EventKind>& kinds);
+void AddFilterFlags(Command& command, EventFilter& filter);
+
+// These start headings of their own, so they follow a command's own options.
+void AddMethodFlags(Command& command, DetectOptions& options);
+void AddFileFlags(Command& command, reader::Options& options);
+
+}  // namespace bms::cli
+
+#endif  // BMS_CLIENT_CLI_SHARED_FLAGS_H_

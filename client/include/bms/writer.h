@@ -1,0 +1,74 @@
+// Sends a stream's readings exactly once, whatever happens to the connection.
+
+#ifndef BMS_WRITER_H_
+#define BMS_WRITER_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "bms/resources.h"
+
+namespace bms {
+
+inline constexpr int kMaxBatchSize = 65'536;
+
+struct WriterOptions {
+  // If set, an absent stream is created with this calibration. An existing
+  // stream keeps its own.
+  std::string calibration;
+  // The most readings in a message. A reading never waits for a batch to fill:
+  // batches hold what was written while the one before was being sent.
+  int batch_size = 4096;
+  // Write blocks while this many readings await their acknowledgement.
+  int64_t max_unacknowledged = 1 << 20;
+};
+
+// Comes from Client::OpenWriter. It keeps readings in memory until the server
+// has made them durable, and after a lost connection sends them again.
+//
+// An error from the server is final, and every later call returns it. The usual
+// ones are kAborted when a newer writer has the stream, and kFailedPrecondition
+// when the stream is closed.
+//
+// One thread at a time may write. Any thread may call the other methods.
+class Writer {
+ public:
+  Writer(Writer&&) noexcept;
+  Writer& operator=(Writer&&) noexcept;
+  // Abandons what is not yet acknowledged. Call Flush first to keep it.
+  ~Writer();
+
+  // The stream as this writer found it. Writing goes on from its next index.
+  const StoredStream& stream() const;
+
+  // Queues the next readings. NaN marks a missing one. `coordinates` holds a
+  // time or position for each, and is empty if `axis` is kIndex.
+  absl::Status Write(std::span<const double> values, Axis axis = Axis::kIndex,
+                     std::span<const double> coordinates = {});
+  absl::Status Write(double value) { return Write({&value, 1}); }
+  absl::Status Write(double value, absl::Time time);
+
+  // Declares that the next `count` readings were lost. They count as missing.
+  absl::Status Skip(int64_t count);
+
+  // Waits until all that was written is durable. After kDeadlineExceeded, the
+  // writer goes on trying.
+  absl::Status Flush(absl::Duration timeout = absl::InfiniteDuration());
+
+  int64_t next_index() const;          // Of the next reading to be written.
+  int64_t acknowledged_index() const;  // Every reading before it is durable.
+
+ private:
+  friend class Client;
+  class Impl;
+  explicit Writer(std::unique_ptr<Impl> impl);
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace bms
+
+#endif  // BMS_WRITER_H_

@@ -1,0 +1,237 @@
+#include "bms/client.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "client/src/connection.h"
+#include "client/src/convert.h"
+#include "client/src/settings.h"
+#include "client/src/status_macros.h"
+
+namespace bms {
+namespace {
+
+using internal::Attempt;
+using internal::FromMessage;
+using internal::Stub;
+using internal::ToMessage;
+using SharedConnection = std::shared_ptr<internal::Connection>;
+
+// Repeats call(attempt) for as long as that is worth it.
+template <typename Call>
+absl::Status Repeat(const SharedConnection& connection, const Call& call) {
+  internal::Retrier retrier(connection);
+  while (true) {
+    BMS_ASSIGN_OR_RETURN(attempt, retrier.Begin());
+    if (auto status = retrier.End(call(*attempt))) return *status;
+  }
+}
+
+template <typename Request, typename Response>
+absl::StatusOr<Response> Ask(const SharedConnection& connection,
+                             grpc::Status (Stub::*method)(grpc::ClientContext*,
+                                                          const Request&,
+                                                          Response*),
+                             const Request& request) {
+  BMS_RETURN_IF_ERROR(internal::CheckUtf8(request));
+  Response response;
+  BMS_RETURN_IF_ERROR(Repeat(connection, [&](const Attempt& attempt) {
+    return (*attempt.stub.*method)(attempt.context.get(), request, &response);
+  }));
+  return response;
+}
+
+// Sends `first` and then each series, in parts far below the limit on messages.
+template <typename Request, typename Response>
+absl::StatusOr<Response> Upload(
+    const SharedConnection& connection,
+    std::unique_ptr<grpc::ClientWriter<Request>> (Stub::*method)(
+        grpc::ClientContext*, Response*),
+    const Request& first, const std::vector<std::span<const double>>& series) {
+  BMS_RETURN_IF_ERROR(internal::CheckUtf8(first));
+  Response response;
+  BMS_RETURN_IF_ERROR(Repeat(connection, [&](const Attempt& attempt) {
+    const auto call = (*attempt.stub.*method)(attempt.context.get(), &response);
+    bool open = call->Write(first);
+    for (const std::span<const double> values : series) {
+      for (size_t at = 0; open && at < values.size(); at += kMaxBatchSize) {
+        const std::span<const double> part = values.subspan(
+            at, std::min<size_t>(kMaxBatchSize, values.size() - at));
+        Request request;
+        request.mutable_values()->Add(part.begin(), part.end());
+        if constexpr (requires { request.new_series(); }) {
+          request.set_new_series(at == 0 && values.data() != series[0].data());
+        }
+        open = call->Write(request);
+      }
+    }
+    call->WritesDone();
+    return call->Finish();
+  }));
+  return response;
+}
+
+template <typename Message>
+auto Convert(const absl::StatusOr<Message>& message)
+    -> absl::StatusOr<decltype(FromMessage(*message))> {
+  if (!message.ok()) return message.status();
+  return FromMessage(*message);
+}
+
+// Collects `field` from page after page, up to `most` elements.
+template <typename Element, typename Request, typename Method, typename Field>
+absl::StatusOr<std::vector<Element>> List(const SharedConnection& connection,
+                                          Method method, Request request,
+                                          const Field& field,
+                                          size_t most = SIZE_MAX) {
+  std::vector<Element> elements;
+  do {
+    request.set_page_size(std::min<size_t>(most - elements.size(), 1000));
+    BMS_ASSIGN_OR_RETURN(page, Ask(connection, method, request));
+    for (const auto& message : field(page)) {
+      elements.push_back(FromMessage(message));
+    }
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty() && elements.size() < most);
+  return elements;
+}
+
+template <typename Request>
+Request Named(const std::string& name) {
+  Request request;
+  request.set_name(name);
+  return request;
+}
+
+}  // namespace
+
+absl::StatusOr<Client> Client::Create(const ClientOptions& options) {
+  BMS_RETURN_IF_ERROR(internal::CheckOptions(options));
+  auto connection = std::make_shared<internal::Connection>(options);
+  BMS_RETURN_IF_ERROR(connection->NewAttempt().status());  // Reads the files.
+  return Client(std::move(connection));
+}
+
+Client::Client(SharedConnection connection)
+    : connection_(std::move(connection)) {}
+
+absl::StatusOr<StoredCalibration> Client::CreateCalibration(
+    const std::string& name, std::span<const std::vector<double>> training,
+    const CalibrationOptions& options) const {
+  auto first = Named<v1::CreateCalibrationRequest>(name);
+  *first.mutable_options() = ToMessage(options);
+  return Convert(Upload(connection_, &Stub::CreateCalibration, first,
+                        {training.begin(), training.end()}));
+}
+
+absl::StatusOr<StoredCalibration> Client::ImportCalibration(
+    const std::string& name, const std::string& file_text) const {
+  auto request = Named<v1::ImportCalibrationRequest>(name);
+  request.set_file(file_text);
+  return Convert(Ask(connection_, &Stub::ImportCalibration, request));
+}
+
+absl::StatusOr<StoredCalibration> Client::GetCalibration(
+    const std::string& name) const {
+  return Convert(Ask(connection_, &Stub::GetCalibration,
+                     Named<v1::GetCalibrationRequest>(name)));
+}
+
+absl::StatusOr<std::vector<StoredCalibration>> Client::ListCalibrations()
+    const {
+  return List<StoredCalibration>(
+      connection_, &Stub::ListCalibrations, v1::ListCalibrationsRequest(),
+      [](const auto& page) -> auto& { return page.calibrations(); });
+}
+
+absl::Status Client::DeleteCalibration(const std::string& name) const {
+  return Ask(connection_, &Stub::DeleteCalibration,
+             Named<v1::DeleteCalibrationRequest>(name))
+      .status();
+}
+
+absl::StatusOr<StoredStream> Client::CreateStream(
+    const std::string& name, const std::string& calibration) const {
+  auto request = Named<v1::CreateStreamRequest>(name);
+  request.set_calibration(calibration);
+  return Convert(Ask(connection_, &Stub::CreateStream, request));
+}
+
+absl::StatusOr<StoredStream> Client::GetStream(const std::string& name) const {
+  return Convert(
+      Ask(connection_, &Stub::GetStream, Named<v1::GetStreamRequest>(name)));
+}
+
+absl::StatusOr<std::vector<StoredStream>> Client::ListStreams(
+    const std::string& prefix) const {
+  v1::ListStreamsRequest request;
+  request.set_prefix(prefix);
+  return List<StoredStream>(
+      connection_, &Stub::ListStreams, request,
+      [](const auto& page) -> auto& { return page.streams(); });
+}
+
+absl::StatusOr<StoredStream> Client::SwitchCalibration(
+    const std::string& name, const std::string& calibration) const {
+  auto request = Named<v1::SwitchCalibrationRequest>(name);
+  request.set_calibration(calibration);
+  return Convert(Ask(connection_, &Stub::SwitchCalibration, request));
+}
+
+absl::StatusOr<StoredStream> Client::CloseStream(
+    const std::string& name) const {
+  return Convert(Ask(connection_, &Stub::CloseStream,
+                     Named<v1::CloseStreamRequest>(name)));
+}
+
+absl::Status Client::DeleteStream(const std::string& name) const {
+  return Ask(connection_, &Stub::DeleteStream,
+             Named<v1::DeleteStreamRequest>(name))
+      .status();
+}
+
+absl::StatusOr<StoredEvent> Client::GetEvent(int64_t cursor) const {
+  v1::GetEventRequest request;
+  request.set_cursor(cursor);
+  return Convert(Ask(connection_, &Stub::GetEvent, request));
+}
+
+absl::StatusOr<std::vector<StoredEvent>> Client::LatestEvents(
+    const EventFilter& filter, int count) const {
+  BMS_RETURN_IF_ERROR(internal::CheckFilter(filter));
+  if (count <= 0) return std::vector<StoredEvent>();
+  v1::ListEventsRequest request;
+  *request.mutable_filter() = ToMessage(filter);
+  request.set_newest_first(true);
+  auto events = List<StoredEvent>(
+      connection_, &Stub::ListEvents, request,
+      [](const auto& page) -> auto& { return page.events(); }, count);
+  if (events.ok()) std::reverse(events->begin(), events->end());
+  return events;
+}
+
+absl::StatusOr<Detection> Client::Detect(std::span<const double> values,
+                                         const DetectOptions& options) const {
+  v1::DetectRequest first;
+  *first.mutable_options() = ToMessage(options);
+  return Convert(Upload(connection_, &Stub::Detect, first, {values}));
+}
+
+absl::StatusOr<Classification> Client::Classify(
+    std::span<const double> values, std::span<const std::string> channels,
+    const ClassifyOptions& options) const {
+  v1::ClassifyRequest first;
+  *first.mutable_options() = ToMessage(options);
+  for (const std::string& channel : channels) first.add_channels(channel);
+  return Convert(Upload(connection_, &Stub::Classify, first, {values}));
+}
+
+absl::StatusOr<Classification> Client::ClassifyEvent(
+    int64_t cursor, const ClassifyOptions& options) const {
+  v1::ClassifyEventRequest request;
+  request.set_cursor(cursor);
+  *request.mutable_options() = ToMessage(options);
+  return Convert(Ask(connection_, &Stub::ClassifyEvent, request));
+}
+
+}  // namespace bms

@@ -1,0 +1,53 @@
+// The readings that a writer has taken and the server has not acknowledged.
+
+#ifndef BMS_CLIENT_SRC_OUTBOX_H_
+#define BMS_CLIENT_SRC_OUTBOX_H_
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <span>
+
+#include "bms/resources.h"
+#include "bms/v1/stream.pb.h"
+
+namespace bms::internal {
+
+// Not thread-safe, but a batch that Take has given out never changes again.
+class Outbox {
+ public:
+  Outbox(int64_t next_index, int batch_size)
+      : batch_size_(batch_size),
+        acknowledged_index_(next_index),
+        next_index_(next_index) {}
+
+  // Adds as many readings as fit in one batch, and returns how many.
+  size_t Add(std::span<const double> values, Axis axis,
+             std::span<const double> coordinates);
+  void Skip(int64_t count);
+
+  bool HasUnsent() const { return sent_count_ < batches_.size(); }
+  std::shared_ptr<const v1::IngestRequest> Take();  // Needs HasUnsent.
+
+  // Forgets the batches that lie wholly before `index`.
+  void Acknowledge(int64_t index);
+  // Makes Take start again with the oldest batch, for a new connection.
+  void Rewind() { sent_count_ = 0; }
+
+  int64_t acknowledged_index() const { return acknowledged_index_; }
+  int64_t next_index() const { return next_index_; }
+
+ private:
+  void StartBatch();
+
+  int batch_size_;
+  int64_t acknowledged_index_;
+  int64_t next_index_;
+  std::deque<std::shared_ptr<v1::IngestRequest>> batches_;
+  size_t sent_count_ = 0;
+  bool last_is_open_ = false;  // The last batch has never been taken.
+};
+
+}  // namespace bms::internal
+
+#endif  // BMS_CLIENT_SRC_OUTBOX_H_
