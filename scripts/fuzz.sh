@@ -5,7 +5,7 @@
 set -eu
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
-[ $# -gt 1 ] && shift || set -- reader calibration state
+if [ $# -gt 1 ]; then shift; else set -- reader calibration state; fi
 
 CC=clang-14 CXX=clang++-14 cmake -S . -B build-fuzz -G Ninja --log-level=WARNING \
   -DBMS_FUZZ=ON -DBMS_SANITIZE=address,undefined -DCMAKE_UNITY_BUILD=ON \
