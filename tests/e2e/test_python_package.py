@@ -1,6 +1,7 @@
 """The Python client as users get it: installed by pip, and in the examples."""
 
 import filecmp
+import re
 import shutil
 import signal
 import subprocess
@@ -71,3 +72,9 @@ def test_the_examples_find_the_field_edges_and_resume(server, tmp_path):
     assert subscribe_until(second.cursor) == edges
     cursor.write_text(str(first.cursor))
     assert subscribe_until(second.cursor) == edges[1:]
+
+
+def test_the_manuals_first_example_prints_what_it_says(server):
+    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    env = environment({"BMS_SERVER": server.address, "PYTHONPATH": str(PACKAGE)})
+    assert run(sys.executable, "-c", code, env=env).splitlines() == re.findall(r"# (\[.*)", code)
