@@ -1,0 +1,38 @@
+# Every node reports every stream, hence max by (job, stream).
+groups:
+  - name: bms
+    rules:
+      - alert: BmsInstrumentSilent
+        expr: time() - max by (job, stream) (bms_stream_last_reading_timestamp_seconds) > 600
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.stream }} has sent nothing for 10 minutes. If it is finished, close it."
+
+      - alert: BmsCalibrationStale
+        expr: max by (job, stream) (bms_stream_calibration_stale) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The noise of {{ $labels.stream }} no longer fits its calibration. Calibrate again."
+
+      # The second half catches a store that fails and recovers between scrapes.
+      - alert: BmsStoreFailing
+        expr: bms_store_up == 0 or increase(bms_store_failures_total[1m]) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot store readings. Check its disk or database."
+
+      - alert: BmsSubscriberLagging
+        expr: bms_subscriber_lag_events > 100
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "A subscriber of {{ $labels.instance }} is {{ $value }} events behind."
+
+      - alert: BmsNodeDown
+        expr: up{job="bms"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Prometheus cannot scrape {{ $labels.instance }}."

@@ -1,0 +1,1 @@
+- targets: ["bmsd:9464"]
