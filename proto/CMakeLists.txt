@@ -17,6 +17,8 @@ add_custom_command(
 add_library(bms_messages STATIC ${generated})
 target_include_directories(bms_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(bms_messages PUBLIC protobuf::libprotobuf)
+# Generated files reuse the same private names.
+set_target_properties(bms_messages PROPERTIES UNITY_BUILD OFF)
 
 add_library(bms_service STATIC bms/v1/service.grpc.pb.cc)
 target_link_libraries(bms_service PUBLIC bms_messages gRPC::grpc++)
