@@ -16,13 +16,35 @@
 
 namespace bms::server {
 
+template <template <class> class First, template <class> class... Rest>
+struct Methods {
+  using Type = First<typename Methods<Rest...>::Type>;
+};
+template <template <class> class Last>
+struct Methods<Last> {
+  using Type = Last<v1::BmsService::Service>;
+};
+
 // The streaming calls deal in bytes: see Decode.
-using ServiceBase = v1::BmsService::WithRawCallbackMethod_Ingest<
-    v1::BmsService::WithRawCallbackMethod_Subscribe<
-        v1::BmsService::WithRawCallbackMethod_CreateCalibration<
-            v1::BmsService::WithRawCallbackMethod_Detect<
-                v1::BmsService::WithRawCallbackMethod_Classify<
-                    v1::BmsService::CallbackService>>>>>;
+using ServiceBase =
+    Methods<v1::BmsService::WithRawCallbackMethod_Ingest,
+            v1::BmsService::WithRawCallbackMethod_Subscribe,
+            v1::BmsService::WithRawCallbackMethod_CreateCalibration,
+            v1::BmsService::WithRawCallbackMethod_Detect,
+            v1::BmsService::WithRawCallbackMethod_Classify,
+            v1::BmsService::WithCallbackMethod_ImportCalibration,
+            v1::BmsService::WithCallbackMethod_GetCalibration,
+            v1::BmsService::WithCallbackMethod_ListCalibrations,
+            v1::BmsService::WithCallbackMethod_DeleteCalibration,
+            v1::BmsService::WithCallbackMethod_CreateStream,
+            v1::BmsService::WithCallbackMethod_GetStream,
+            v1::BmsService::WithCallbackMethod_ListStreams,
+            v1::BmsService::WithCallbackMethod_SwitchCalibration,
+            v1::BmsService::WithCallbackMethod_CloseStream,
+            v1::BmsService::WithCallbackMethod_DeleteStream,
+            v1::BmsService::WithCallbackMethod_GetEvent,
+            v1::BmsService::WithCallbackMethod_ListEvents,
+            v1::BmsService::WithCallbackMethod_ClassifyEvent>::Type;
 
 class Service final : public ServiceBase {
  public:
