@@ -52,6 +52,8 @@ target_link_libraries(bms_engine
   PUBLIC bms_core bms_messages bms_store absl::strings prometheus-cpp::core Threads::Threads
   PRIVATE fmt::fmt OpenSSL::Crypto PkgConfig::DEFLATE spdlog::spdlog)
 
+add_subdirectory(page)
+
 add_executable(bmsd
   http/http_server.cc
   http/metrics_text.cc
@@ -60,7 +62,7 @@ add_executable(bmsd
   serve.cc
   settings.cc)
 target_link_libraries(bmsd PRIVATE
-  bms_engine bms_service CLI11::CLI11 gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::HTTPLIB)
+  bms_engine bms_page bms_service CLI11::CLI11 gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::HTTPLIB)
 # It runs once, and optimising CLI11 would triple its build time.
 set_source_files_properties(settings.cc PROPERTIES
   COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)

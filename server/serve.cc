@@ -13,6 +13,7 @@
 #include "server/engine/engine.h"
 #include "server/http/http_server.h"
 #include "server/http/metrics_text.h"
+#include "server/page/page.h"
 #include "server/rpc/rpc_server.h"
 #include "server/store/open.h"
 
@@ -74,6 +75,7 @@ void AddRoutes(HttpServer& http, Engine& engine) {
              return HttpResponse{"text/plain; version=0.0.4; charset=utf-8",
                                  MetricsText(engine, request.scope)};
            });
+  AddPage(http, engine);
 }
 
 absl::Status Announce(const Settings& settings, const Address& rpc,
