@@ -41,9 +41,8 @@ absl::StatusOr<CursorRange> ReadRange(Store& store) {
 absl::Status CheckRetained(int64_t cursor, const CursorRange& range) {
   if (cursor >= range.trimmed) return absl::OkStatus();
   return absl::OutOfRangeError(absl::StrCat(
-      "events after cursor ", cursor,
-      " are no longer retained: the oldest cursor to resume after is ",
-      range.trimmed));
+      "events after cursor ", cursor, " are no longer retained: the oldest is ",
+      range.trimmed + 1, ", so resume after cursor ", range.trimmed));
 }
 
 absl::StatusOr<v1::Event> Events::Get(const v1::GetEventRequest& request,

@@ -58,7 +58,8 @@ void Feed::Fetch() {
   query.after_cursor = tail_.end();
   query.limit = 256;
   absl::StatusOr<EventPage> page = health_.Watch(store_.ReadEvents(query));
-  if (!page.ok()) return;
+  // Other nodes may be committing, so subscribers had better go to one of them.
+  if (!page.ok()) return EndAll(page.status());
   const bool more = std::ssize(page->events) == query.limit;
   const int64_t through =
       more ? page->events.back().cursor : page->range.latest;

@@ -58,9 +58,9 @@ absl::StatusOr<StreamState> StreamState::Load(const StreamRecord& record,
           ? Detector(calibration)
           : Detector::Restore(calibration, stored.detector());
   if (!detector.ok()) {
-    return absl::DataLossError(
-        fmt::format("stream '{}' cannot go on: {}", record.name,
-                    std::string(detector.status().message())));
+    return absl::Status(detector.status().code(),
+                        fmt::format("stream '{}' cannot go on: {}", record.name,
+                                    std::string(detector.status().message())));
   }
   return StreamState(record, std::move(stored), *std::move(detector));
 }
@@ -203,7 +203,7 @@ Snapshot StreamState::TakeSnapshot() {
   update.epoch = epoch_;
   update.events = std::exchange(events_, {});
   if (std::exchange(switched_, false)) update.calibration = calibration_;
-  stored_->set_detector(detector_.Save());
+  if (!stream.closed()) stored_->set_detector(detector_.Save());
   update.state = EncodeState(*stored_);
   std::string().swap(*stored_->mutable_detector());
   return snapshot;

@@ -1,5 +1,6 @@
 #include "server/engine/streams.h"
 
+#include <algorithm>
 #include <random>
 #include <utility>
 #include <vector>
@@ -18,6 +19,10 @@ namespace {
 // A writer on another node can claim the stream back between our claim and our
 // commit, but hardly this often in a row.
 constexpr int kAmendAttempts = 10;
+
+// A listing reads few records at a time: under the longest window, each holds
+// half a megabyte of readings.
+constexpr int kStreamsAtOnce = 64;
 
 int64_t CreatedMicros(const v1::Stream& stream) {
   return stream.create_time().seconds() * 1'000'000 +
@@ -54,16 +59,21 @@ absl::StatusOr<v1::ListStreamsResponse> Streams::List(
   BMS_ASSIGN_OR_RETURN(const Scope part, scope.Under(request.prefix()));
   v1::ListStreamsResponse response;
   for (const std::string& prefix : part.prefixes()) {
-    BMS_ASSIGN_OR_RETURN(
-        const std::vector<StreamRecord> records,
-        store_.ListStreams(prefix, request.page_token(),
-                           size + 1 - response.streams_size()));
-    for (const StreamRecord& record : records) {
-      if (response.streams_size() == size) {
-        response.set_next_page_token(response.streams().rbegin()->name());
-        return response;
+    std::string after = request.page_token();
+    for (bool more = true; more;) {
+      const int limit =
+          std::min(kStreamsAtOnce, size + 1 - response.streams_size());
+      BMS_ASSIGN_OR_RETURN(const std::vector<StreamRecord> records,
+                           store_.ListStreams(prefix, after, limit));
+      for (const StreamRecord& record : records) {
+        if (response.streams_size() == size) {
+          response.set_next_page_token(response.streams().rbegin()->name());
+          return response;
+        }
+        BMS_ASSIGN_OR_RETURN(*response.add_streams(), DecodeStream(record));
+        after = record.name;
       }
-      BMS_ASSIGN_OR_RETURN(*response.add_streams(), DecodeStream(record));
+      more = std::ssize(records) == limit;
     }
   }
   return response;

@@ -20,7 +20,7 @@ constexpr int kLookaheadBytes = 256 << 10;
 // Health and reflection need no token, and reflection takes a thread a call.
 constexpr int kMaxReflectionThreads = 16;
 
-constexpr std::chrono::seconds kGracePeriod{2};
+constexpr std::chrono::seconds kGracePeriod{1};
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsFor(
     const AccessOptions& access) {
@@ -41,6 +41,9 @@ void ConfigureTransport(grpc::ServerBuilder& builder,
                         int64_t max_in_flight_bytes) {
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
+  // gRPC inflates a message whole before it looks at that limit.
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
   // Left to itself, gRPC widens its windows to whatever senders can fill.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES,

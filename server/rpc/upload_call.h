@@ -38,7 +38,8 @@ class UploadCall final : public ReadReactor {
   void OnReadDone(bool ok) override {
     gate_.engine().analysts().Post([this, ok] {
       const absl::Status status = Guarded([&] { return ok ? Add() : Run(); });
-      ok&& status.ok() ? StartRead(&bytes_) : End(status);
+      if (!ok || !status.ok()) return End(status);
+      StartRead(&bytes_);
     });
   }
 
