@@ -1,0 +1,17 @@
+// The baseline: a gRPC server with default settings that decodes Ingest's
+// messages and acknowledges them, and does nothing else. As in bmsd, one
+// acknowledgement covers all that arrived while the last was being written.
+
+#ifndef BMS_TESTS_LOAD_IDLE_SERVER_H_
+#define BMS_TESTS_LOAD_IDLE_SERVER_H_
+
+#include <string>
+
+namespace bms::load {
+
+// Writes its loopback address to `address_file`, and serves until killed.
+void RunIdleServer(const std::string& address_file);
+
+}  // namespace bms::load
+
+#endif  // BMS_TESTS_LOAD_IDLE_SERVER_H_

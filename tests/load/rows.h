@@ -1,0 +1,23 @@
+// The measurements. Each starts its own servers, loads them for about
+// `seconds`, and prints its rows.
+
+#ifndef BMS_TESTS_LOAD_ROWS_H_
+#define BMS_TESTS_LOAD_ROWS_H_
+
+namespace bms::load {
+
+// The rate of acknowledged readings from senders that never pause.
+void MeasureIngest(int seconds);
+
+// From sending the reading that decides an event to receiving that event.
+void MeasureEventLatency(int seconds);
+
+// From sending a batch to its acknowledgement, alone and beside other work.
+void MeasureInterference(int seconds);
+
+// 10,000 streams with a batch a second each, and 100 subscribers to them all.
+void MeasureSoak(int seconds);
+
+}  // namespace bms::load
+
+#endif  // BMS_TESTS_LOAD_ROWS_H_
