@@ -35,9 +35,25 @@ target_include_directories(bms_core
 target_link_libraries(bms_core
   PUBLIC absl::status absl::statusor
   PRIVATE fmt::fmt hwy::hwy
-    $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>
+    $<BUILD_INTERFACE:Boost::headers>
     $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # Fused multiply-adds round differently, and events must not depend on the processor.
 target_compile_options(bms_core PRIVATE -ffp-contract=off)
 # Highway includes this file again for each vector target.
 set_source_files_properties(src/kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# Eigen is slow to compile, so the files that use it form a group of their own.
+add_library(bms_classify OBJECT
+  src/classify/classify.cc
+  src/classify/integral.cc
+  src/classify/marginals.cc
+  src/classify/posterior.cc
+  src/classify/sampler.cc
+  src/classify/scatter.cc
+  src/classify/search.cc
+  src/classify/table.cc
+  src/classify/verdict.cc)
+target_include_directories(bms_classify PRIVATE include src)
+target_link_libraries(bms_classify PRIVATE absl::statusor fmt::fmt Boost::headers Eigen3::Eigen)
+target_compile_options(bms_classify PRIVATE -ffp-contract=off)
+target_sources(bms_core PRIVATE $<TARGET_OBJECTS:bms_classify>)

@@ -18,12 +18,16 @@ namespace bms {
 // What differs between the two sides: nothing, the level, the noise or both.
 enum class ChangeModel { kNone, kMean, kCovariance, kBoth };
 
+inline constexpr int kMaxChannels = 32;
+inline constexpr int kMaxDraws = 100'000;
+
 struct ClassifyOptions {
   // Minimal training samples behind each intrinsic Bayes factor, and importance
-  // samples behind each integral of the covariance model. 0 is the default.
+  // samples behind each integral of the covariance model. The paper has 30 and
+  // 100. The default, 0, starts from those and draws more where it matters.
   int training_draws = 0;
   int importance_draws = 0;
-  uint64_t seed = 0;
+  uint64_t seed = 0;  // The same input and seed give the same answer.
   // Go on to classify each side of a change, until no further one is found.
   bool recursive = false;
   Progress progress;
@@ -51,14 +55,16 @@ struct Moments {
 struct ClassifiedChange {
   int64_t index = 0;
   ChangeModel model = ChangeModel::kNone;
-  double probability = 0;  // Of that model.
+  double probability = 0;  // Of that model, by the median factor.
   Moments before;
   Moments after;
 };
 
 struct Classification {
   std::string verdict;  // A sentence; it says so when the factors disagree.
-  ChangeModel model = ChangeModel::kNone;  // The one that the verdict names.
+  // The most probable by the median factor. Like the posteriors below, it is
+  // for all the rows taken as holding at most one change.
+  ChangeModel model = ChangeModel::kNone;
   ModelPosterior arithmetic;
   ModelPosterior geometric;
   ModelPosterior median;
@@ -70,7 +76,8 @@ struct Classification {
   int64_t missing_count = 0;  // Rows skipped because a cell was missing.
 };
 
-// `values` holds the cells row after row, and `channels` names the columns.
+// `values` holds the cells row after row, and `channels` names the columns. A
+// row with a missing cell is skipped, and keeps its index.
 // Fails with kInvalidArgument naming the column at fault, or the least number
 // of rows.
 absl::StatusOr<Classification> Classify(std::span<const double> values,
