@@ -98,6 +98,7 @@ TEST_F(Postgres, NoMessageHoldsThePassword) {
       {"postgresql://bms:secret%zz" + at, StatusCode::kInvalidArgument},
       {"postgresql://bms:secret" + at + "?x=y", StatusCode::kInvalidArgument},
       {"mysql://bms:secret" + at, StatusCode::kInvalidArgument},
+      {"password=secret host=a,b,c port=1,2", StatusCode::kInvalidArgument},
       {"password=top secret", StatusCode::kInvalidArgument},
   };
   for (const auto& [url, code] : cases) {

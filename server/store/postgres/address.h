@@ -5,15 +5,18 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
 namespace bms::server::postgres {
 
 struct Address {
-  std::map<std::string, std::string> options;  // libpq's keywords.
+  using Options = std::map<std::string, std::string>;  // libpq's keywords.
+  // One for each host. Given them all at once, libpq would stop at a host that
+  // accepts and hangs up, as a proxy before a dead server does.
+  std::vector<Options> hosts;
   std::string description;
-  bool several_hosts = false;
 };
 
 // The error never quotes `url`.

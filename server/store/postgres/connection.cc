@@ -56,6 +56,18 @@ std::string ErrorField(const PGresult* result, int field) {
   return text == nullptr ? "" : text;
 }
 
+PGconn* Dial(const Address::Options& options) {
+  std::vector<const char*> keywords;
+  std::vector<const char*> values;
+  for (const auto& [keyword, value] : options) {
+    keywords.push_back(keyword.c_str());
+    values.push_back(value.c_str());
+  }
+  keywords.push_back(nullptr);
+  values.push_back(nullptr);
+  return PQconnectdbParams(keywords.data(), values.data(), 0);
+}
+
 }  // namespace
 
 Connection::Connection(PGconn* connection, std::string description,
@@ -67,25 +79,26 @@ Connection::Connection(PGconn* connection, std::string description,
 Connection::~Connection() { PQfinish(connection_); }
 
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(
-    const Address& address, Millis timeout) {
-  std::vector<const char*> keywords;
-  std::vector<const char*> values;
-  for (const auto& [keyword, value] : address.options) {
-    keywords.push_back(keyword.c_str());
-    values.push_back(value.c_str());
-  }
-  keywords.push_back(nullptr);
-  values.push_back(nullptr);
-  PGconn* raw = PQconnectdbParams(keywords.data(), values.data(), 0);
-  std::unique_ptr<Connection> self(
-      new Connection(raw, address.description, timeout));
-  if (PQstatus(raw) != CONNECTION_OK || PQsetnonblocking(raw, 1) != 0) {
-    return self->Failure(PQerrorMessage(raw));
+    const Address& address, std::atomic<size_t>& host, Millis timeout) {
+  std::unique_ptr<Connection> self;
+  std::string refusals;
+  const size_t count = address.hosts.size();
+  for (size_t first = host, tried = 0;;) {
+    const size_t next = (first + tried) % count;
+    self.reset(new Connection(Dial(address.hosts[next]), address.description,
+                              timeout));
+    if (PQstatus(self->connection_) == CONNECTION_OK &&
+        PQsetnonblocking(self->connection_, 1) == 0) {
+      host = next;
+      break;
+    }
+    refusals += PQerrorMessage(self->connection_);
+    if (++tried == count) return self->Failure(refusals);
   }
   // When its wait for a standby is cancelled, a commit reports success, with
   // nothing but this warning to say that a failover could still lose it.
   PQsetNoticeReceiver(
-      raw,
+      self->connection_,
       [](void* connection, const PGresult* notice) {
         if (ErrorField(notice, PG_DIAG_SOURCE_FUNCTION) ==
             "SyncRepWaitForLSN") {

@@ -4,6 +4,7 @@
 #ifndef BMS_SERVER_STORE_POSTGRES_CONNECTION_H_
 #define BMS_SERVER_STORE_POSTGRES_CONNECTION_H_
 
+#include <atomic>
 #include <chrono>
 #include <functional>
 #include <map>
@@ -27,9 +28,10 @@ class Connection {
  public:
   using Millis = std::chrono::milliseconds;
 
-  // Connects to the first host that takes writes, with durable commits.
+  // Connects, with durable commits, to the first host that takes writes. It
+  // starts at `host`, and leaves there the one that it found.
   static absl::StatusOr<std::unique_ptr<Connection>> Open(
-      const Address& address, Millis timeout);
+      const Address& address, std::atomic<size_t>& host, Millis timeout);
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
   ~Connection();

@@ -35,15 +35,15 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(
     const std::string& url, Connection::Millis timeout) {
   absl::StatusOr<Address> address = ParseAddress(url);
   if (!address.ok()) return address.status();
-  auto connection = Connection::Open(*address, timeout);
+  std::unique_ptr<Database> self(new Database(*address, timeout));
+  auto connection = Connection::Open(*address, self->host_, timeout);
   if (!connection.ok()) return SortOutRefusal(connection.status());
   if (absl::Status status = UpgradeTables(**connection); !status.ok()) {
     return status;
   }
-  std::unique_ptr<Database> self(new Database(*address, timeout));
   const absl::StatusOr<Table> verified = self->Verify(**connection);
   if (!verified.ok()) return verified.status();
-  if (address->several_hosts && verified->Integer(0, 3) == 0) {
+  if (address->hosts.size() > 1 && verified->Integer(0, 3) == 0) {
     spdlog::warn(
         "{} has no synchronous standby, so a failover can lose acknowledged "
         "readings; set synchronous_standby_names",
@@ -75,7 +75,7 @@ absl::Status Database::Probe() {
 // A restarted primary shows commits that its standby may not have yet. Verify
 // writes, and so waits for the standby before anything is read.
 absl::StatusOr<std::unique_ptr<Connection>> Database::Connect() {
-  auto connection = Connection::Open(address_, timeout_);
+  auto connection = Connection::Open(address_, host_, timeout_);
   if (!connection.ok()) return connection;
   if (const auto verified = Verify(**connection); !verified.ok()) {
     return verified.status();

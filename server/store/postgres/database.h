@@ -3,6 +3,7 @@
 #ifndef BMS_SERVER_STORE_POSTGRES_DATABASE_H_
 #define BMS_SERVER_STORE_POSTGRES_DATABASE_H_
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -56,6 +57,8 @@ class Database {
 
   const Address address_;
   const Connection::Millis timeout_;
+  // The primary as last seen, so that a dead host delays one connection only.
+  std::atomic<size_t> host_ = 0;
   Pool<Link> readers_{4};
   Pool<Link> writers_{3};
 
