@@ -4,6 +4,7 @@ import bms
 import pytest
 
 from faults import kinds
+from faults.disk import FaultyDisk
 from faults.trial import run_trial
 from support.series import steps
 from support.system import wait_for
@@ -15,9 +16,18 @@ def test_histories_survive_kills_and_a_clean_stop(server, tmp_path):
 
 
 def test_histories_survive_broken_connections_and_a_frozen_subscriber(server, tmp_path):
-    faults = [kinds.cut_connections, kinds.lose_answers, kinds.abandon_connections] * 2
-    report = run_trial([server], [*faults, kinds.freeze_subscriber], tmp_path, seed=2)
-    assert report.events["change"] > 0
+    faults = [*kinds.CONNECTION_FAULTS * 2, kinds.freeze_subscriber]
+    assert run_trial([server], faults, tmp_path, seed=2).events["change"] > 0
+
+
+def test_histories_survive_a_failing_disk_and_power_cuts(start_server, tmp_path):
+    server = start_server(start=False)
+    disk = FaultyDisk(server)
+    server.start()
+    faults = [disk.cut_power, disk.fail_writes, disk.fail_syncs, disk.fill_disk]
+    faults += [disk.cut_power, disk.fail_syncs_then_cut_power]
+    assert run_trial([server], faults, tmp_path, seed=4).events["change"] > 0
+    assert "disk is full" in server.log() and "the store works again" in server.log()
 
 
 def test_the_harness_notices_a_store_that_forgets(server, tmp_path):
@@ -68,14 +78,14 @@ def test_a_cursor_at_the_edge_of_retention_resumes_and_one_before_it_is_refused(
 
     assert list(client.subscribe(after_cursor=edge, follow=False)) == kept
     assert list(client.subscribe(from_start=True, follow=False)) == kept
-    with pytest.raises(bms.Error, match=rf"\b{edge + 1}\b") as refusal:
+    with pytest.raises(bms.Error, match=rf"resume after is {edge}\b") as refusal:
         list(client.subscribe(after_cursor=edge - 1, follow=False))
     assert refusal.value.code == "OUT_OF_RANGE"
 
     watch = ("watch", "--no-follow", "--after-cursor")
     assert [e["cursor"] for e in server.bms.json_lines(*watch, edge)] == [e.cursor for e in kept]
     refused = server.bms(*watch, edge - 1, "--json", check=False)
-    assert refused.returncode != 0 and not refused.stdout and str(edge + 1) in refused.stderr
+    assert refused.returncode != 0 and not refused.stdout and f"is {edge}" in refused.stderr
 
 
 def test_a_stalled_subscriber_holds_up_nothing_and_misses_nothing(server, calibration):

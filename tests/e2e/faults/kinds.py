@@ -1,4 +1,4 @@
-"""Faults that work on any store. Each hits a random node."""
+"""Faults that work on any store."""
 
 import time
 
@@ -7,7 +7,7 @@ from faults.trial import Trial
 
 def kill(trial: Trial) -> None:
     """SIGKILL. Now and then the next start is killed too, in the middle of its recovery."""
-    node = trial.rng.choice(trial.nodes)
+    node = trial.busy_node()
     node.kill()
     if trial.rng.random() < 0.1:
         node.launch()
@@ -17,18 +17,18 @@ def kill(trial: Trial) -> None:
 
 
 def terminate(trial: Trial) -> None:
-    node = trial.rng.choice(trial.nodes)
+    node = trial.busy_node()
     assert node.stop() == 0, node.log()
     node.start()
 
 
 def cut_connections(trial: Trial) -> None:
-    trial.rng.choice(trial.proxies).cut()
+    trial.proxies[trial.busy_node()].cut()
 
 
 def lose_answers(trial: Trial) -> None:
     """The server commits what it gets, but its acknowledgements and events never arrive."""
-    proxy = trial.rng.choice(trial.proxies)
+    proxy = trial.proxies[trial.busy_node()]
     proxy.mute()
     time.sleep(trial.rng.uniform(0.01, 0.1))
     proxy.cut()
@@ -36,7 +36,10 @@ def lose_answers(trial: Trial) -> None:
 
 def abandon_connections(trial: Trial) -> None:
     """Clients reconnect while the server still holds their old calls."""
-    trial.rng.choice(trial.proxies).abandon()
+    trial.proxies[trial.busy_node()].abandon()
+
+
+CONNECTION_FAULTS = [cut_connections, lose_answers, abandon_connections]
 
 
 def freeze_subscriber(trial: Trial) -> None:

@@ -71,8 +71,8 @@ class CliSubscriber(Subscriber):
         with self._process.stdout as lines:
             for event in map(json.loads, lines):
                 del event["create_time"]
-                cursor = event.pop("cursor")
-                yield Received(cursor, event["stream"], event["detected_at_index"], event)
+                cursor, text = event.pop("cursor"), json.dumps(event)
+                yield Received(cursor, event["stream"], event["detected_at_index"], text)
 
     def freeze(self) -> None:
         self._process.send_signal(signal.SIGSTOP)

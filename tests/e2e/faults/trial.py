@@ -48,22 +48,40 @@ def run_trial(nodes: Sequence[Server], faults: Iterable[Fault], folder: Path, se
         trial = Trial(nodes, seed, stack)
         reference = stack.enter_context(contextlib.closing(Server(folder / "reference")))
         reference.start()
-        report = trial.run(faults, reference)
+        try:
+            report = trial.run(faults, reference)
+        except Exception:
+            for node in nodes:
+                print(f"The end of the log of {node.address}:", *node.log().splitlines()[-20:],
+                      sep="\n")
+            raise
     return report
 
 
+def wait_for_health(node: Server, ready: bool) -> None:
+    """Waits until all three places in which a node reports its health say so."""
+    stub = node.stub()
+    with stub.channel:
+        wait_for(
+            lambda: (node.get("/readyz")[0] == 200) == ready
+            and stub.serving() == ready
+            and node.metric("bms_store_up") == ready,
+            f"the node to be {'ready' if ready else 'not ready'}",
+        )
+
+
 class Trial:
-    """What a fault may use: rng, nodes, proxies, follower, watcher and the two waits."""
+    """A fault may use whatever is public here."""
 
     def __init__(self, nodes: Sequence[Server], seed: int, stack: contextlib.ExitStack):
         self.rng = random.Random(seed)
         self.nodes = nodes
-        self.proxies = [stack.enter_context(contextlib.closing(Proxy(n.address))) for n in nodes]
+        self.proxies = {n: stack.enter_context(contextlib.closing(Proxy(n.address))) for n in nodes}
         self._client = bms.Client([node.address for node in nodes], retry_for=DEADLINE)
         self._calibration = self._client.calibrate(CALIBRATION, steps(3000, shift=5, seed=seed))
 
         # Each client starts at another node.
-        ring = [proxy.address for proxy in self.proxies]
+        ring = [proxy.address for proxy in self.proxies.values()]
         routes = itertools.cycle(ring[i:] + ring[:i] for i in range(len(ring)))
         self._python = PythonWriter("python", next(routes), self.rng.getrandbits(32))
         self._writers = [
@@ -80,6 +98,16 @@ class Trial:
         for actor in self._actors:
             actor.start()
             stack.callback(actor.close)
+
+    def busy_node(self) -> Server:
+        """A random node among those that have a writer, so that a fault does not go to waste."""
+        if len(self.nodes) == 1:
+            return self.nodes[0]
+        turns = self.rng.sample(self.nodes, len(self.nodes))
+        return wait_for(
+            lambda: next((node for node in turns if node.metric("bms_open_streams")), None),
+            "a writer",
+        )
 
     def wait_for_progress(self, subscribers: Optional[Sequence[Subscriber]] = None) -> None:
         """Waits until readings produced from now on have made an event on every stream, and
