@@ -3,10 +3,12 @@ find_package(Eigen3 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 
 add_library(bms_core STATIC
+  src/batch/contrast.cc
   src/batch/detect.cc
   src/batch/fit.cc
   src/batch/partition.cc
   src/batch/refinement.cc
+  src/batch/residuals.cc
   src/batch/screening.cc
   src/batch/selection.cc
   src/calibration/calibrate.cc

@@ -24,9 +24,8 @@ int64_t Guard::Apply(std::span<const double> raw, int64_t begin, int64_t end,
     const int64_t centre = std::clamp<int64_t>(i, reach, inner_end - 1);
     std::copy_n(&raw[centre - reach], near.size(), near.begin());
     const double median = Median(near);
-    const bool spike = std::abs(raw[i] - median) > 2 * limit;
-    out[i] = spike ? median : std::clamp(raw[i], median - limit, median + limit);
-    spikes += spike ? 1 : 0;
+    out[i] = Tame(raw[i], median, limit);
+    spikes += std::abs(raw[i] - median) > 2 * limit ? 1 : 0;
     ++i;
   }
   return spikes;

@@ -7,6 +7,7 @@
 #define BMS_CORE_GUARD_H_
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -19,6 +20,12 @@ struct Guard {
   // Every segment as long as `window` passes through this guard.
   static Guard ForWindow(int window, double limit) {
     return {std::min(kLongestReach, window / 2), limit};
+  }
+
+  // What the guard makes of one reading.
+  static double Tame(double reading, double median, double limit) {
+    if (std::abs(reading - median) > 2 * limit) return median;
+    return std::clamp(reading, median - limit, median + limit);
   }
 
   // Writes out[begin, end) from `raw`, which holds more than 2 * reach readings.

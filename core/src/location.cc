@@ -8,18 +8,20 @@
 namespace bms {
 
 Location Locate(std::span<const double> values, int64_t first, double before,
-                double after, double sd) {
+                double after, double sd, double correlation) {
   const double shift = after - before;
   const double middle = before + shift / 2;
   const double sign = shift < 0 ? -1 : 1;
   // The log-likelihood of a place is its walk times `steepness`.
   const double ratio = sd > 0 ? std::min(std::abs(shift) / sd, 1e6) : 1e6;
-  const double steepness = shift == 0 ? 0 : ratio * ratio / std::abs(shift);
+  const double steepness = shift == 0 ? 0 : ratio * ratio / std::abs(shift) / (1 - correlation * correlation);
   std::vector<double> walk(values.size() + 1);
   double height = 0;
   for (size_t i = 0; i < values.size(); ++i) {
     height += sign * (middle - values[i]);
-    walk[i + 1] = height;
+    // Under correlated noise, the jump at a place tells more than the levels.
+    const double jump = i + 1 < values.size() ? sign * (values[i + 1] - values[i]) : 0;
+    walk[i + 1] = (1 - correlation) * (1 - correlation) * height + correlation * jump;
   }
   const double top = *std::max_element(walk.begin(), walk.end());
 

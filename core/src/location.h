@@ -16,8 +16,9 @@ struct Location {
 
 // For a step from `before` to `after` in noise of deviation `sd`, among the
 // places first to first + values.size(). `values` starts at `first`.
+// `correlation` is that of the noise from one reading to the next.
 Location Locate(std::span<const double> values, int64_t first, double before,
-                double after, double sd);
+                double after, double sd, double correlation = 0);
 
 }  // namespace bms
 

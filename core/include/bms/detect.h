@@ -47,7 +47,9 @@ struct Change {
   int64_t index = 0;
   int64_t index_low = 0;  // The ends of the 95% interval, both inclusive.
   int64_t index_high = 0;
-  double level_before = 0;  // The means of the segments on either side.
+  // The means of the segments on either side. Where the robust profile finds
+  // that both drift, the ends of their fitted lines at the change.
+  double level_before = 0;
   double level_after = 0;
   double shift = 0;
   double log_bayes_factor = 0;

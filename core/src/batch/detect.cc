@@ -16,21 +16,28 @@ namespace {
 Change DescribeChange(const Fit& fit, size_t k, const Spread& left,
                       const Spread& right) {
   const Selected& selected = fit.selection.changes[k];
+  const double before = left.mean + selected.slope * left.count / 2;
+  const double after = right.mean - selected.slope * right.count / 2;
   // The noisier side decides, since the location strays into it.
-  const double variance = std::max(left.scatter / (left.count - 1),
-                                   right.scatter / (right.count - 1));
-  const double sd = std::sqrt(variance * LongRunFactor(fit.selection.correlation));
+  const double variance = std::max(left.ScatterAbout(selected.slope) / (left.count - 1),
+                                   right.ScatterAbout(selected.slope) / (right.count - 1));
   const int64_t first = fit.Begin(k) + 1;
+  std::span<const double> values = fit.values().subspan(first, fit.Begin(k + 2) - 1 - first);
+  std::vector<double> levelled;
+  if (selected.slope != 0) {
+    double offset = static_cast<double>(first - selected.place) + 0.5;
+    for (const double value : values) levelled.push_back(value - selected.slope * offset++);
+    values = levelled;
+  }
   const Location location =
-      Locate(fit.values().subspan(first, fit.Begin(k + 2) - 1 - first), first,
-             left.mean, right.mean, sd);
+      Locate(values, first, before, after, std::sqrt(variance), fit.selection.correlation);
   return {
       .index = fit.indices.Index(selected.place),
       .index_low = fit.indices.Index(std::min(location.low, selected.place)),
       .index_high = fit.indices.Index(std::max(location.high, selected.place)),
-      .level_before = left.mean,
-      .level_after = right.mean,
-      .shift = right.mean - left.mean,
+      .level_before = before,
+      .level_after = after,
+      .shift = after - before,
       .log_bayes_factor = selected.log_bayes_factor,
       .posterior = selected.posterior,
   };
@@ -45,7 +52,7 @@ std::vector<std::string> DetectionCautions(const Fit& fit,
         "smaller window gives more.",
         *options.change_count, fit.selection.changes.size()));
   }
-  if (fit.selection.correlation > 0.3) {
+  if (fit.selection.correlation > kSmoothCorrelation) {
     cautions.push_back(fmt::format(
         "The readings are smooth or their noise is correlated ({:.2f} from one "
         "to the next), so small shifts cannot be told from wander.",

@@ -66,7 +66,7 @@ absl::StatusOr<Fit> FitChanges(std::span<const double> values,
     std::vector<double> standard = Standardise(fit.raw, fit.raw[0], fit.noise.sd);
     const Spread all = Spread::Of(standard);
     standard = Standardise(standard, all.mean, std::sqrt(all.scatter / (all.count - 1)));
-    fit.selection = SelectAsPublished(standard, Screen(standard, fit.window), options);
+    fit.selection = SelectAsPublished(standard, ScreenPeaks(standard, fit.window), options);
     return fit;
   }
 
@@ -77,9 +77,10 @@ absl::StatusOr<Fit> FitChanges(std::span<const double> values,
   std::vector<double> sample;
   for (int64_t i = 0; i < count; i += count / 100 + 1) sample.push_back(fit.guarded[i]);
   const std::vector<double> standard = Standardise(fit.guarded, Median(sample), fit.noise.sd);
-  absl::StatusOr<Selection> selection = Refine(standard, Screen(standard, fit.window), options);
+  absl::StatusOr<Selection> selection = Refine(standard, ScreenDensely(standard, fit.window), options);
   if (!selection.ok()) return selection.status();
   fit.selection = *std::move(selection);
+  for (Selected& change : fit.selection.changes) change.slope *= fit.noise.sd;
   return fit;
 }
 

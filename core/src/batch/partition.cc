@@ -18,13 +18,13 @@ Partition::Partition(std::span<const double> values,
 void Partition::Drop(int k) {
   const Segment& right = segments_[k];
   Segment& left = segments_[right.previous];
-  left.spread = left.spread + right.spread;
+  left.spread = left.spread.Then(right.spread);
   left.next = right.next;
   if (right.next != kNone) segments_[right.next].previous = right.previous;
   --cut_count_;
 }
 
-void Partition::Move(int k, int64_t reach) {
+void Partition::Move(int k, int64_t reach, double slope, double correlation) {
   Segment& right = segments_[k];
   Segment& left = segments_[right.previous];
   const int64_t cut = right.begin;
@@ -32,21 +32,30 @@ void Partition::Move(int k, int64_t reach) {
   const int64_t low = std::max(left.begin + window_, cut - reach);
   const int64_t high = std::min(end - window_, cut + reach);
 
-  // The scatter that a cut removes is proportional to excess² / (n₁ n₂), where
-  // the excess is the sum on its left of distances from the joint mean.
-  const double mean = (left.spread + right.spread).mean;
-  double excess = left.spread.count * (left.spread.mean - mean);
-  for (int64_t i = low; i < cut; ++i) excess -= values_[i] - mean;
+  // Generalised least squares: under autoregressive noise a step shows both in
+  // the excess, the sum from there on of distances from the joint line, and in
+  // the jump from one reading to the next.
+  const double count = left.spread.count + right.spread.count;
+  const double mean = left.spread.Then(right.spread).mean;
+  const double middle = static_cast<double>(left.begin + end - 1) / 2;
+  const auto residual = [&](int64_t i) {
+    return values_[i] - mean - slope * (static_cast<double>(i) - middle);
+  };
+  double excess = right.spread.count * (right.spread.mean - mean - slope * left.spread.count / 2);
+  for (int64_t i = low; i < cut; ++i) excess += residual(i);
+  const double weight = (1 - correlation) * (1 - correlation);
+  const double weight_per_pair = weight / count;
   int64_t best = cut;
   double best_gain = 0;
   for (int64_t i = low; i <= high; ++i) {
-    const double sizes =
-        static_cast<double>(i - left.begin) * static_cast<double>(end - i);
-    if (excess * excess > best_gain * sizes) {
-      best_gain = excess * excess / sizes * (1 + 1e-9);  // The earliest of ties.
+    const double signal = weight * excess + correlation * (values_[i] - values_[i - 1] - slope);
+    const double pairs = static_cast<double>(i - left.begin) * static_cast<double>(end - i);
+    const double variance = weight_per_pair * pairs + correlation;
+    if (signal * signal > best_gain * variance) {
+      best_gain = signal * signal / variance * (1 + 1e-9);  // The earliest of ties.
       best = i;
     }
-    excess += values_[i] - mean;
+    excess -= residual(i);
   }
   if (best == cut) return;
 
@@ -54,17 +63,16 @@ void Partition::Move(int k, int64_t reach) {
       Spread::Of(values_.subspan(std::min(best, cut), std::abs(best - cut)));
   right.begin = best;
   if (best < cut) {
-    right.spread = right.spread + part;
-    Shrink(left, part, left.begin, best);
+    right.spread = part.Then(right.spread);
+    Shrink(left, left.spread.WithoutTail(part), left.begin, best);
   } else {
-    left.spread = left.spread + part;
-    Shrink(right, part, best, end);
+    left.spread = left.spread.Then(part);
+    Shrink(right, right.spread.WithoutHead(part), best, end);
   }
 }
 
-void Partition::Shrink(Segment& segment, const Spread& part, int64_t begin,
+void Partition::Shrink(Segment& segment, const Spread& rest, int64_t begin,
                        int64_t end) {
-  const Spread rest = segment.spread - part;
   // Taking away nearly all of the scatter leaves only rounding error.
   const bool cancelled = rest.scatter < 1e-6 * segment.spread.scatter;
   segment.spread =

@@ -32,6 +32,8 @@ class Partition {
   const Segment& operator[](int k) const { return segments_[k]; }
   const Segment& Before(int k) const { return segments_[segments_[k].previous]; }
   int cut_count() const { return cut_count_; }
+  int window() const { return window_; }
+  int64_t length() const { return std::ssize(values_); }
   std::span<const double> Values(const Segment& segment) const {
     return values_.subspan(segment.begin, segment.end() - segment.begin);
   }
@@ -39,12 +41,13 @@ class Partition {
   // Joins segment k to the one before.
   void Drop(int k);
 
-  // Moves cut k, by at most `reach`, to where its two segments fit best.
-  void Move(int k, int64_t reach);
+  // Moves cut k, by at most `reach`, to where its two segments fit best, given
+  // the slope that they share and the correlation of their noise.
+  void Move(int k, int64_t reach, double slope, double correlation);
 
  private:
-  // Sets the spread of a segment that has lost `part` and now spans the range.
-  void Shrink(Segment& segment, const Spread& part, int64_t begin, int64_t end);
+  // Sets the spread of a segment that now spans a shorter range.
+  void Shrink(Segment& segment, const Spread& rest, int64_t begin, int64_t end);
 
   std::span<const double> values_;
   int window_;

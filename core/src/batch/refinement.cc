@@ -6,46 +6,49 @@
 #include <functional>
 #include <queue>
 #include <tuple>
-#include <cstdlib>
 
-#include "batch/partition.h"
+#include "batch/contrast.h"
 #include "batch/selection.h"
-#include "noise.h"
 
 namespace bms {
 namespace {
-double P(const char* n, double d) { const char* e = getenv(n); return e ? atof(e) : d; }
 
 class Refinement {
  public:
   Refinement(std::span<const double> values, std::span<const int64_t> cuts,
              const DetectOptions& options)
       : options_(options),
-        length_(std::ssize(values)),
-        bar_(std::log(static_cast<double>(length_)) * P("A",1) + P("B",5)),
+        // The odds against a change at a given place: some 150 series to one.
+        bar_(std::log(static_cast<double>(values.size())) + 5),
         partition_(values, cuts, options.window),
         versions_(cuts.size() + 1) {
-    const Spread all = Spread::Of(values);
+    Spread all = partition_[0].spread;
+    ForEachCut([&](int k) { all = all.Then(partition_[k].spread); });
     series_sd_ = std::sqrt(all.scatter / all.count);
   }
 
   absl::StatusOr<Selection> Run() {
-    ForEachCut([&](int k) { partition_.Move(k, options_.window); });
-    MeasureResiduals();
-    correlation_ = 0;
-    for (int round = 0; round < 30; ++round) {
-      if (options_.progress && !options_.progress(1 - 0.5 / (round + 1))) {
+    // Between so many cuts neither slopes nor correlation can be measured. The
+    // first pass drops those that fail even without them.
+    ForEachCut([&](int k) { Move(k, options_.window); });
+    noise_.variance = Residuals::Of(partition_).variance;
+    DropWeakCuts();
+    thinned_ = true;
+    constexpr int kMostRounds = 30;
+    for (int round = 0, count = -1; round < kMostRounds && count != partition_.cut_count(); ++round) {
+      if (options_.progress && !options_.progress(1 - 0.4 / (round + 1))) {
         return absl::CancelledError("detection was cancelled");
       }
-      const int count = partition_.cut_count();
+      count = partition_.cut_count();
+      ForEachCut([&](int k) { Move(k, partition_.length()); });
+      noise_ = Residuals::Of(partition_);
       DropWeakCuts();
-      ForEachCut([&](int k) { partition_.Move(k, length_); });
-      MeasureResiduals();
-      if (round > 0 && partition_.cut_count() == count) break;
     }
-    Selection selection = {{}, correlation_};
+    Selection selection = {{}, noise_.correlation};
     ForEachCut([&](int k) {
-      selection.changes.push_back({partition_[k].begin, Evidence(k, true)});
+      const Contrast contrast = At(k);
+      selection.changes.push_back(
+          {.place = partition_[k].begin, .log_bayes_factor = Evidence(contrast), .slope = contrast.slope()});
     });
     Normalise(selection.changes);
     return selection;
@@ -59,57 +62,44 @@ class Refinement {
     }
   }
 
-  void MeasureResiduals() {
-    double squares = 0;
-    double products = 0;
-    for (int k = 0; k != Partition::kNone; k = partition_[k].next) {
-      const Spread& spread = partition_[k].spread;
-      double previous = 0;
-      for (const double value : partition_.Values(partition_[k])) {
-        products += previous * (value - spread.mean);
-        previous = value - spread.mean;
-      }
-      squares += spread.scatter;
-    }
-    const double freedom = static_cast<double>(length_ - partition_.cut_count() - 1);
-    variance_ = std::max(squares / freedom, 1e-6);
-    correlation_ = squares > 0 ? products / squares : 0;
-    correlation_ += P("BIAS",0) * (1 + 3 * correlation_) * (partition_.cut_count()+1) / length_;
-    correlation_ = std::clamp(correlation_, 0.0, P("RMAX",0.95));
+  Contrast At(int k) const { return {partition_, k, noise_, thinned_}; }
+
+  void Move(int k, int64_t reach) { partition_.Move(k, reach, At(k).slope(), noise_.correlation); }
+
+  // The non-local priors rule out shifts below about one unit: half the noise,
+  // or for smooth readings, where every slope would be significant, the paper's
+  // own scale.
+  double Evidence(const Contrast& contrast) const {
+    double unit = std::sqrt(noise_.variance) / 2;
+    if (noise_.correlation > kSmoothCorrelation) unit = std::max(unit, series_sd_);
+    return LogBayesFactor(options_.prior, contrast.shift() / unit,
+                          unit * unit / (2 * contrast.variance()));
   }
 
-  double MeanVariance(const Spread& spread) const {
-    const double k = P("K",10);
-    const double variance = (spread.scatter + k * variance_) / (spread.count - 1 + k);
-    return variance * std::min(LongRunFactor(correlation_) / spread.count, P("CAP",1));
-  }
-
-  double Evidence(int k, bool exact) const {
-    const Spread& left = partition_.Before(k).spread;
-    const Spread& right = partition_[k].spread;
-    double unit = P("U",0.5) * std::sqrt(variance_);
-    if (correlation_ > P("R",0.3)) unit = std::max(unit, P("S",1) * series_sd_);
-    const double d = (right.mean - left.mean) / unit;
-    const double m = unit * unit / (2 * (MeanVariance(left) + MeanVariance(right)));
-    if (!exact && m * d * d < bar_) return m * d * d;
-    return LogBayesFactor(options_.prior, d, m);
+  // Orders the cuts for dropping, and is below the bar for those that must go.
+  double Strength(int k) const {
+    const Contrast contrast = At(k);
+    const double most = contrast.shift() * contrast.shift() / (2 * contrast.variance());
+    if (thinned_ && contrast.OnSoftEdge()) return -1 / (1 + std::abs(contrast.shift()));
+    return most < bar_ ? most : Evidence(contrast);  // No prior gives more.
   }
 
   void DropWeakCuts() {
-    using Entry = std::tuple<float, int, int>;  // Evidence, cut and version.
+    using Entry = std::tuple<float, int, int>;  // Strength, cut and version.
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> weakest;
     const auto rescore = [&](int k) {
-      if (k > 0) weakest.emplace(std::min(Evidence(k, false), 1e38), k, ++versions_[k]);
+      if (k > 0) weakest.emplace(std::clamp(Strength(k), -1e38, 1e38), k, ++versions_[k]);
     };
     ForEachCut(rescore);
+    const bool down_to_count = options_.change_count && thinned_;
     while (partition_.cut_count() > options_.change_count.value_or(0)) {
-      const auto [evidence, k, version] = weakest.top();
+      const auto [strength, k, version] = weakest.top();
       weakest.pop();
       if (version != versions_[k]) continue;
-      if (!options_.change_count && evidence >= bar_) return;
+      if (strength >= bar_ && !down_to_count) return;
       partition_.Drop(k);
       for (const int neighbour : {partition_[k].previous, partition_[k].next}) {
-        if (neighbour > 0) partition_.Move(neighbour, options_.window);
+        if (neighbour > 0) Move(neighbour, options_.window);
       }
       const Partition::Segment& merged = partition_.Before(k);
       rescore(merged.previous);
@@ -120,13 +110,12 @@ class Refinement {
   }
 
   const DetectOptions& options_;
-  const int64_t length_;
   const double bar_;
   Partition partition_;
   std::vector<int> versions_;
   double series_sd_ = 0;
-  double variance_ = 1;
-  double correlation_ = 0;
+  Residuals noise_;
+  bool thinned_ = false;
 };
 
 }  // namespace

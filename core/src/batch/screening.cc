@@ -1,13 +1,15 @@
 #include "batch/screening.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "differences.h"
+#include "selector.h"
 
 namespace bms {
 
-std::vector<int64_t> Screen(std::span<const double> values, int window) {
+std::vector<int64_t> ScreenPeaks(std::span<const double> values, int window) {
   std::vector<double> scores(values.size() - 2 * static_cast<size_t>(window) + 1);
   WindowDifferences(&values[window], window, window, window, scores);
   for (double& score : scores) score = std::abs(score);
@@ -26,6 +28,26 @@ std::vector<int64_t> Screen(std::span<const double> values, int window) {
     }
     i += window;
   }
+  return candidates;
+}
+
+std::vector<int64_t> ScreenDensely(std::span<const double> values, int window) {
+  std::vector<int64_t> candidates;
+  Selector selector;
+  const auto settle = [&] {
+    for (const int64_t place : selector.Settle(window)) candidates.push_back(place);
+  };
+  const int64_t end = std::ssize(values) - window + 1;
+  std::vector<double> buffer(std::max(4096, 4 * window));
+  for (int64_t place = window; place < end;) {
+    const std::span<double> scores(buffer.data(), std::min(end - place, std::ssize(buffer)));
+    WindowDifferences(&values[place], place, window, window, scores);
+    for (const double score : scores) {
+      if (selector.waiting() && selector.Due(window) < place) settle();
+      selector.Offer(place++, std::abs(score), window);
+    }
+  }
+  if (selector.waiting()) settle();
   return candidates;
 }
 

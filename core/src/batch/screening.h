@@ -1,4 +1,5 @@
-// Algorithm 1 of Jiang & Yin.
+// Candidates for changes, a window apart. `values` is standardised and holds two
+// windows.
 
 #ifndef BMS_CORE_BATCH_SCREENING_H_
 #define BMS_CORE_BATCH_SCREENING_H_
@@ -9,9 +10,13 @@
 
 namespace bms {
 
-// The places i whose score is the largest on (i − window, i + window]. Of equal
-// scores the earliest wins. `values` is standardised and holds two windows.
-std::vector<int64_t> Screen(std::span<const double> values, int window);
+// Algorithm 1 of Jiang & Yin: the places i whose score is the largest on
+// (i − window, i + window]. Of equal scores the earliest wins.
+std::vector<int64_t> ScreenPeaks(std::span<const double> values, int window);
+
+// What Algorithm 3 selects with no threshold. Beside the peaks, that is a small
+// change which the flank of a large one hides from Algorithm 1.
+std::vector<int64_t> ScreenDensely(std::span<const double> values, int window);
 
 }  // namespace bms
 

@@ -12,10 +12,14 @@
 
 namespace bms {
 
+// Residuals more correlated than this are taken to be smooth wander.
+inline constexpr double kSmoothCorrelation = 0.3;
+
 struct Selected {
   int64_t place;
   double log_bayes_factor;
   double posterior = 0;
+  double slope = 0;  // Of the drift on both sides, for each reading.
 };
 
 struct Selection {

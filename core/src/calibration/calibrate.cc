@@ -172,7 +172,7 @@ absl::StatusOr<Calibration> Calibrate(std::span<const std::vector<double>> train
   }
   // Readings without noise still need a scale for it.
   const double least_sd = 1e-6 * options.min_shift.value_or(trained.value_or(calibration.noise_sd));
-  const NoiseModel noise(*fits, std::max(least_sd, 1e-150));
+  const NoiseModel noise(*fits, std::max(least_sd, 1e-150), calibration.spike_limit);
   if (!trained && !options.min_shift && noise.sd() <= std::max(least_sd, 1e-150)) {
     return absl::InvalidArgumentError(
         "the training has neither noise nor a change to set a threshold by; give the "

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "differences.h"
+#include "guard.h"
 
 namespace bms {
 namespace {
@@ -62,7 +63,7 @@ double ClumpShare(int window, double z) {
 
 }  // namespace
 
-NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd) {
+NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd, double spike_limit) {
   size_t total = 0;
   for (const Fit& fit : fits) total += fit.raw.size();
   const size_t stride = (total / kSampleSize) | 1;
@@ -92,6 +93,7 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd) {
   }
   count_ = std::max(1.0, static_cast<double>(seen) - static_cast<double>(runs_.size()));
   sd_ = std::max(std::sqrt(squares / count_), least_sd);
+  spike_limit_ = spike_limit / sd_;
   if (sd_ > least_sd) correlation_ = std::clamp(products / squares, 0.0, 0.99);
   for (std::vector<double>& run : runs_) {
     for (double& residual : run) residual /= sd_;
@@ -132,8 +134,22 @@ double NoiseModel::DifferenceSd(int window) const {
 // A saddlepoint approximation for the sum of a window of residuals less another.
 // A sample has no values beyond its extremes, so a normal tail is the floor.
 NoiseModel::Tail NoiseModel::TailAt(int window, double tilt) const {
-  const Cumulants up(sample_, tilt);
-  const Cumulants down(sample_, -tilt);
+  // In a window that strays, the guard's median strays too, and lets through
+  // readings that it would otherwise have cut down. With skewed noise that
+  // makes most of the false alarms.
+  const auto strayed = [&](double signed_tilt) {
+    const double median = Cumulants(sample_, signed_tilt).slope;
+    std::vector<double> passed = sample_;
+    for (size_t i = 0; i < passed.size(); ++i) {
+      const double raw = raw_sample_[i];
+      if (raw == passed[i]) continue;
+      const double guarded = Guard::Tame(raw, median, spike_limit_);
+      if ((guarded - passed[i]) * signed_tilt > 0) passed[i] = guarded;
+    }
+    return Cumulants(passed, signed_tilt);
+  };
+  const Cumulants up = strayed(tilt);
+  const Cumulants down = strayed(-tilt);
   const double sum = window * (up.slope - down.slope);
   const double exponent = tilt * sum - window * (up.value + down.value);
   const double spread = tilt * std::sqrt(window * (up.bend + down.bend));

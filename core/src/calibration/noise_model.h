@@ -15,7 +15,7 @@ namespace bms {
 class NoiseModel {
  public:
   // No deviation is taken to be below `least_sd`, which is positive.
-  NoiseModel(std::span<const Fit> fits, double least_sd);
+  NoiseModel(std::span<const Fit> fits, double least_sd, double spike_limit);
 
   double sd() const { return sd_; }
   double correlation() const { return correlation_; }
@@ -44,6 +44,7 @@ class NoiseModel {
   std::vector<std::vector<double>> runs_;  // Residuals in a row, over sd_.
   std::vector<double> sample_;             // Of those, to stand for them all.
   std::vector<double> raw_sample_;         // The same before the guard.
+  double spike_limit_ = 0;                 // Over sd_.
   double count_ = 0;
   double sd_ = 0;
   double correlation_ = 0;

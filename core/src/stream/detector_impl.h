@@ -11,7 +11,7 @@
 #include "stream/drift.h"
 #include "stream/history.h"
 #include "stream/noise_monitor.h"
-#include "stream/selector.h"
+#include "selector.h"
 #include "stream/warner.h"
 
 namespace bms {

@@ -6,8 +6,8 @@
 // block form would take the last leader, then the last one a window before
 // that, and so on.
 
-#ifndef BMS_CORE_STREAM_SELECTOR_H_
-#define BMS_CORE_STREAM_SELECTOR_H_
+#ifndef BMS_CORE_SELECTOR_H_
+#define BMS_CORE_SELECTOR_H_
 
 #include <algorithm>
 #include <cstdint>
@@ -77,4 +77,4 @@ class Selector {
 
 }  // namespace bms
 
-#endif  // BMS_CORE_STREAM_SELECTOR_H_
+#endif  // BMS_CORE_SELECTOR_H_

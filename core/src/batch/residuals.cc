@@ -1,0 +1,57 @@
+#include "batch/residuals.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bms {
+namespace {
+
+template <typename Visit>
+void ForEachResidual(const Partition& partition, Visit visit) {
+  for (int k = 0; k != Partition::kNone; k = partition[k].next) {
+    const Spread& spread = partition[k].spread;
+    const double slope = OwnSlope(spread, partition.window());
+    double offset = (1 - spread.count) / 2;
+    for (const double value : partition.Values(partition[k])) {
+      visit(value - spread.mean - slope * offset);
+      offset += 1;
+    }
+  }
+}
+
+}  // namespace
+
+double OwnSlope(const Spread& spread, int window) {
+  return spread.count >= 4.0 * window ? spread.slope() : 0;
+}
+
+Residuals Residuals::Of(const Partition& partition) {
+  double squares = 0;
+  double sizes = 0;
+  ForEachResidual(partition, [&](double residual) {
+    squares += residual * residual;
+    sizes += std::abs(residual);
+  });
+  const auto length = static_cast<double>(partition.length());
+
+  // Clipping at about two deviations keeps one stretch that fits badly from
+  // passing for correlation everywhere.
+  const double clip = 2.5 * sizes / length;
+  double clipped_squares = 0;
+  double products = 0;
+  double previous = 0;
+  ForEachResidual(partition, [&](double residual) {
+    residual = std::min(std::max(residual, -clip), clip);
+    clipped_squares += residual * residual;
+    products += residual * previous;
+    previous = residual;
+  });
+  // The readings are in units of their steps. Below this they have no noise,
+  // and what is left is rounding.
+  constexpr double kLeastVariance = 1e-6;
+  const double variance = squares / (length - partition.cut_count() - 1);
+  if (variance <= kLeastVariance) return {kLeastVariance, 0};
+  return {variance, std::clamp(products / clipped_squares, 0.0, 0.95)};
+}
+
+}  // namespace bms

@@ -1,0 +1,24 @@
+// The noise that a partition leaves, pooled over its segments.
+
+#ifndef BMS_CORE_BATCH_RESIDUALS_H_
+#define BMS_CORE_BATCH_RESIDUALS_H_
+
+#include "batch/partition.h"
+
+namespace bms {
+
+struct Residuals {
+  static Residuals Of(const Partition& partition);
+
+  double variance = 1;
+  double correlation = 0;  // From one reading to the next, 0 to 0.95.
+};
+
+// The slope that a segment's residuals are taken about, so that drift does not
+// pass for noise. A short segment has none, since it would take up the noise's
+// own wander.
+double OwnSlope(const Spread& spread, int window);
+
+}  // namespace bms
+
+#endif  // BMS_CORE_BATCH_RESIDUALS_H_
