@@ -1,4 +1,5 @@
-// The difference of two adjacent windows, which ranks places as the score R does.
+// The difference of two adjacent windows, which ranks places as the score R
+// does.
 
 #ifndef BMS_CORE_DIFFERENCES_H_
 #define BMS_CORE_DIFFERENCES_H_
@@ -8,9 +9,9 @@
 
 namespace bms {
 
-// For each place from `first` on, writes the sum of the window that starts there
-// less the sum of the window before it, over `unit`. `values` points to the
-// reading at `first`.
+// For each place from `first` on, writes the sum of the window that starts
+// there less the sum of the window before it, over `unit`. `values` points to
+// the reading at `first`.
 //
 // A result takes constant time on average, and is summed from its own windows
 // alone in an order that only its place decides. So it neither drifts, nor

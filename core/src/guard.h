@@ -28,8 +28,9 @@ struct Guard {
     return std::clamp(reading, median - limit, median + limit);
   }
 
-  // Writes out[begin, end) from `raw`, which holds more than 2 * reach readings.
-  // Near its ends the neighbourhood stops sliding. Returns the number of spikes.
+  // Writes out[begin, end) from `raw`, which holds more than 2 * reach
+  // readings. Near its ends the neighbourhood stops sliding. Returns the number
+  // of spikes.
   int64_t Apply(std::span<const double> raw, int64_t begin, int64_t end,
                 double* out) const;
 

@@ -65,12 +65,12 @@ HWY_INLINE size_t GuardLanes(D d, const double* raw, double limit,
              value = hn::LoadU(d, raw), f = hn::LoadU(d, raw + 1),
              g = hn::LoadU(d, raw + 2), h = hn::LoadU(d, raw + 3),
              k = hn::LoadU(d, raw + 4);
-  const auto low = hn::Max(
-      hn::Max(hn::Min(hn::Min(a, b), c), hn::Min(hn::Min(e, value), f)),
-      hn::Min(hn::Min(g, h), k));
-  const auto high = hn::Min(
-      hn::Min(hn::Max(hn::Max(a, b), c), hn::Max(hn::Max(e, value), f)),
-      hn::Max(hn::Max(g, h), k));
+  const auto low =
+      hn::Max(hn::Max(hn::Min(hn::Min(a, b), c), hn::Min(hn::Min(e, value), f)),
+              hn::Min(hn::Min(g, h), k));
+  const auto high =
+      hn::Min(hn::Min(hn::Max(hn::Max(a, b), c), hn::Max(hn::Max(e, value), f)),
+              hn::Max(hn::Max(g, h), k));
   const auto middle =
       MiddleOf(MiddleOf(a, b, c), MiddleOf(e, value, f), MiddleOf(g, h, k));
   const auto median = MiddleOf(low, middle, high);
@@ -104,8 +104,8 @@ HWY_INLINE V AddLower(V v, int64_t by) {
   const Wide d;
   const hn::RebindToSigned<Wide> di;
   const auto lane = hn::Iota(di, 0);
-  const auto from = hn::And(hn::Sub(lane, hn::Set(di, by)),
-                            hn::Set(di, hn::Lanes(d) - 1));
+  const auto from =
+      hn::And(hn::Sub(lane, hn::Set(di, by)), hn::Set(di, hn::Lanes(d) - 1));
   const auto lower = hn::TableLookupLanes(v, hn::IndicesFromVec(d, from));
   return hn::Add(v, hn::IfThenZeroElse(hn::FirstN(d, by), lower));
 }

@@ -14,14 +14,18 @@ Location Locate(std::span<const double> values, int64_t first, double before,
   const double sign = shift < 0 ? -1 : 1;
   // The log-likelihood of a place is its walk times `steepness`.
   const double ratio = sd > 0 ? std::min(std::abs(shift) / sd, 1e6) : 1e6;
-  const double steepness = shift == 0 ? 0 : ratio * ratio / std::abs(shift) / (1 - correlation * correlation);
+  const double steepness = shift == 0 ? 0
+                                      : ratio * ratio / std::abs(shift) /
+                                            (1 - correlation * correlation);
   std::vector<double> walk(values.size() + 1);
   double height = 0;
   for (size_t i = 0; i < values.size(); ++i) {
     height += sign * (middle - values[i]);
     // Under correlated noise, the jump at a place tells more than the levels.
-    const double jump = i + 1 < values.size() ? sign * (values[i + 1] - values[i]) : 0;
-    walk[i + 1] = (1 - correlation) * (1 - correlation) * height + correlation * jump;
+    const double jump =
+        i + 1 < values.size() ? sign * (values[i + 1] - values[i]) : 0;
+    walk[i + 1] =
+        (1 - correlation) * (1 - correlation) * height + correlation * jump;
   }
   const double top = *std::max_element(walk.begin(), walk.end());
 

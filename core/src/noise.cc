@@ -9,8 +9,8 @@
 namespace bms {
 namespace {
 
-// A first guess at the deviation of the steps, from quantiles. Steps of zero are
-// left out: in constant or coarsely rounded readings they are the median.
+// A first guess at the deviation of the steps, from quantiles. Steps of zero
+// are left out: in constant or coarsely rounded readings they are the median.
 double GuessStepSd(std::span<const double> values) {
   constexpr size_t kEnough = 1 << 14;
   std::vector<double> steps;

@@ -45,7 +45,8 @@ struct InverseMomentKernel {
   }
 
   // Above μ = d/2 the slope falls steadily, so there is at most one mode. If
-  // there is none, m d² < 2q, the kernel is nowhere narrow, and any mode serves.
+  // there is none, m d² < 2q, the kernel is nowhere narrow, and any mode
+  // serves.
   struct Mode {
     double t;
     double width;

@@ -18,8 +18,9 @@ namespace bms {
 
 class Selector {
  public:
-  // Rising scores could stay unsettled for ever. A run that has lasted this many
-  // windows is settled at the next multiple of as many, like the end of a block.
+  // Rising scores could stay unsettled for ever. A run that has lasted this
+  // many windows is settled at the next multiple of as many, like the end of a
+  // block.
   static constexpr int64_t kCapWindows = 8;
 
   bool waiting() const { return !leaders_.empty(); }

@@ -11,7 +11,8 @@
 #include <numbers>
 #include <random>
 
-// The distributions are Boost's, since the standard ones differ between libraries.
+// The distributions are Boost's, since the standard ones differ between
+// libraries.
 
 namespace bms {
 namespace {
@@ -19,11 +20,14 @@ namespace {
 void AddSpikes(std::vector<double>& values, std::mt19937_64& random) {
   std::vector<bool> spiked(values.size());
   for (size_t left = values.size() / 100; left > 0;) {
-    const size_t i = boost::random::uniform_int_distribution<size_t>(0, values.size() - 1)(random);
+    const size_t i = boost::random::uniform_int_distribution<size_t>(
+        0, values.size() - 1)(random);
     if (spiked[i]) continue;
     spiked[i] = true;
-    const double size = boost::random::uniform_real_distribution<>(35, 40)(random);
-    values[i] += boost::random::bernoulli_distribution<>()(random) ? size : -size;
+    const double size =
+        boost::random::uniform_real_distribution<>(35, 40)(random);
+    values[i] +=
+        boost::random::bernoulli_distribution<>()(random) ? size : -size;
     --left;
   }
 }
@@ -41,13 +45,16 @@ std::vector<double> DrawNoise(Noise noise, int64_t count, uint64_t seed) {
         value = normal(random);
         break;
       case Noise::kStudent:
-        value = boost::random::student_t_distribution<>(5)(random) * std::sqrt(0.6);
+        value =
+            boost::random::student_t_distribution<>(5)(random) * std::sqrt(0.6);
         break;
       case Noise::kLognormal:
-        value = (std::exp(normal(random)) - std::sqrt(kE)) / std::sqrt((kE - 1) * kE);
+        value = (std::exp(normal(random)) - std::sqrt(kE)) /
+                std::sqrt((kE - 1) * kE);
         break;
       case Noise::kPoisson:
-        value = (boost::random::poisson_distribution<>(3)(random) - 3) / std::numbers::sqrt3;
+        value = (boost::random::poisson_distribution<>(3)(random) - 3) /
+                std::numbers::sqrt3;
         break;
       case Noise::kCorrelated:
         value = previous = 0.7 * previous + std::sqrt(0.51) * normal(random);
@@ -65,10 +72,17 @@ Simulation SimulateModel(Noise noise, uint64_t seed, int64_t count,
     double shift;
     double spread;
   };
-  constexpr auto kSteps = std::to_array<Step>(
-      {{10, 2.01, 1}, {13, -2.51, 0.5}, {15, 1.51, 3}, {23, -2.01, 2.0 / 3},
-       {25, 2.51, 0.5}, {40, -2.11, 3}, {44, 1.05, 2.0 / 3}, {65, 2.16, 0.5},
-       {76, -1.56, 3}, {78, 2.56, 2.0 / 3}, {81, -2.11, 0.5}});
+  constexpr auto kSteps = std::to_array<Step>({{10, 2.01, 1},
+                                               {13, -2.51, 0.5},
+                                               {15, 1.51, 3},
+                                               {23, -2.01, 2.0 / 3},
+                                               {25, 2.51, 0.5},
+                                               {40, -2.11, 3},
+                                               {44, 1.05, 2.0 / 3},
+                                               {65, 2.16, 0.5},
+                                               {76, -1.56, 3},
+                                               {78, 2.56, 2.0 / 3},
+                                               {81, -2.11, 0.5}});
   Simulation simulation = {DrawNoise(noise, count, seed), {}, {}};
   double level = 0;
   double sd = 0.5;
@@ -106,9 +120,11 @@ Simulation SimulateModelTwo(Noise noise, uint64_t seed, int64_t count) {
 }
 
 Simulation SimulateSpikeScenario(uint64_t seed) {
-  Simulation simulation = {DrawNoise(Noise::kSpiked, 1000, seed), {}, {400, 440}};
+  Simulation simulation = {
+      DrawNoise(Noise::kSpiked, 1000, seed), {}, {400, 440}};
   for (int i = 0; i < 1000; ++i) {
-    simulation.values[i] = 0.002 * simulation.values[i] + (i >= 400 && i < 440 ? 0.01 : 0);
+    simulation.values[i] =
+        0.002 * simulation.values[i] + (i >= 400 && i < 440 ? 0.01 : 0);
   }
   return simulation;
 }
@@ -135,8 +151,9 @@ Simulation SimulateDmos(uint64_t seed) {
     }
     const double depth = millimetres - wall.millimetres;
     simulation.positions.push_back(millimetres);
-    simulation.values[i] = 0.002 * simulation.values[i] +
-                           wall.dose * std::exp(-kAttenuationPerMillimetre * depth);
+    simulation.values[i] =
+        0.002 * simulation.values[i] +
+        wall.dose * std::exp(-kAttenuationPerMillimetre * depth);
   }
   return simulation;
 }

@@ -7,7 +7,8 @@
 
 namespace bms {
 
-Contrast::Contrast(const Partition& partition, int cut, const Residuals& noise, bool sloping)
+Contrast::Contrast(const Partition& partition, int cut, const Residuals& noise,
+                   bool sloping)
     : partition_(partition),
       cut_(cut),
       noise_(noise),
@@ -36,10 +37,14 @@ double Contrast::SharedSlope() const {
   const Spread both = left_.Then(right_);
   const double rise = left_.rise + right_.rise;
   const double slope = rise / (left_.leverage() + right_.leverage());
-  const double variance = (LongRunVariance(left_, OwnSlope(left_, partition_.window())) +
-                           LongRunVariance(right_, OwnSlope(right_, partition_.window()))) / 2;
-  const bool drifts = both.ScatterAbout(both.slope()) < left_.scatter + right_.scatter ||
-                      slope * rise > 25 * variance;
+  const double variance =
+      (LongRunVariance(left_, OwnSlope(left_, partition_.window())) +
+       LongRunVariance(right_, OwnSlope(right_, partition_.window()))) /
+      2;
+  const bool drifts =
+      noise_.drifting ||
+      both.ScatterAbout(both.slope()) < left_.scatter + right_.scatter ||
+      slope * rise > 25 * variance;
   return drifts ? slope : 0;
 }
 
@@ -51,9 +56,12 @@ double Contrast::variance() const {
   const double left = MeanVariance(left_);
   const double right = MeanVariance(right_);
   if (slope_ == 0) return left + right;
-  const double reach = (left_.count + right_.count) / 2 / (left_.leverage() + right_.leverage());
+  const double reach =
+      (left_.count + right_.count) / 2 / (left_.leverage() + right_.leverage());
   return left + right +
-         reach * reach * (left * left_.count * left_.leverage() + right * right_.count * right_.leverage());
+         reach * reach *
+             (left * left_.count * left_.leverage() +
+              right * right_.count * right_.leverage());
 }
 
 bool Contrast::OnSoftEdge() const {
@@ -69,7 +77,8 @@ bool Contrast::IsPassage(int k) const {
   const double to = partition_[partition_[k].next].spread.mean - own.mean;
   if (own.rise * from <= 0 || own.rise * to <= 0) return false;
   const double slope = own.slope() - slope_;
-  return slope * slope * own.leverage() > 4 * LongRunVariance(own, own.slope()) &&
+  return slope * slope * own.leverage() >
+             4 * LongRunVariance(own, own.slope()) &&
          std::abs(slope) * own.count > 0.75 * std::abs(shift());
 }
 

@@ -12,7 +12,8 @@ class Contrast {
  public:
   // Without `sloping`, both segments are taken to be level. The partition
   // outlives the contrast, and does not change meanwhile.
-  Contrast(const Partition& partition, int cut, const Residuals& noise, bool sloping);
+  Contrast(const Partition& partition, int cut, const Residuals& noise,
+           bool sloping);
 
   // The drift that the segments share, for each reading; 0 if there is none.
   double slope() const { return slope_; }

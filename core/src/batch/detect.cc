@@ -19,18 +19,22 @@ Change DescribeChange(const Fit& fit, size_t k, const Spread& left,
   const double before = left.mean + selected.slope * left.count / 2;
   const double after = right.mean - selected.slope * right.count / 2;
   // The noisier side decides, since the location strays into it.
-  const double variance = std::max(left.ScatterAbout(selected.slope) / (left.count - 1),
-                                   right.ScatterAbout(selected.slope) / (right.count - 1));
+  const double variance =
+      std::max(left.ScatterAbout(selected.slope) / (left.count - 1),
+               right.ScatterAbout(selected.slope) / (right.count - 1));
   const int64_t first = fit.Begin(k) + 1;
-  std::span<const double> values = fit.values().subspan(first, fit.Begin(k + 2) - 1 - first);
+  std::span<const double> values =
+      fit.values().subspan(first, fit.Begin(k + 2) - 1 - first);
   std::vector<double> levelled;
   if (selected.slope != 0) {
     double offset = static_cast<double>(first - selected.place) + 0.5;
-    for (const double value : values) levelled.push_back(value - selected.slope * offset++);
+    for (const double value : values)
+      levelled.push_back(value - selected.slope * offset++);
     values = levelled;
   }
   const Location location =
-      Locate(values, first, before, after, std::sqrt(variance), fit.selection.correlation);
+      Locate(values, first, before, after, std::sqrt(variance),
+             fit.selection.correlation);
   return {
       .index = fit.indices.Index(selected.place),
       .index_low = fit.indices.Index(std::min(location.low, selected.place)),
@@ -74,9 +78,11 @@ absl::StatusOr<Detection> Detect(std::span<const double> values,
   detection.missing_count = fit->indices.missing_count();
   detection.noise_sd = fit->noise.sd;
   detection.cautions = DetectionCautions(*fit, options);
-  detection.spike_indices = Guard::ForWindow(fit->window, fit->noise.spike_limit)
-                                .FindSpikes(fit->raw, fit->values());
-  for (int64_t& spike : detection.spike_indices) spike = fit->indices.Index(spike);
+  detection.spike_indices =
+      Guard::ForWindow(fit->window, fit->noise.spike_limit)
+          .FindSpikes(fit->raw, fit->values());
+  for (int64_t& spike : detection.spike_indices)
+    spike = fit->indices.Index(spike);
 
   Spread left = Spread::Of(fit->Segment(0));
   for (size_t k = 0; k < fit->selection.changes.size(); ++k) {

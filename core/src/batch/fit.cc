@@ -17,8 +17,9 @@ absl::Status ValidateOptions(const DetectOptions& options) {
     status.Update(CheckRanges(
         {{"the window", 1.0 * options.window, kMinWindow, kMaxWindow}}));
   }
-  status.Update(CheckRanges({{"the number of changes",
-                              1.0 * options.change_count.value_or(0), 0, 1e9}}));
+  status.Update(
+      CheckRanges({{"the number of changes",
+                    1.0 * options.change_count.value_or(0), 0, 1e9}}));
   return status;
 }
 
@@ -35,12 +36,14 @@ std::vector<double> Standardise(std::span<const double> values, double centre,
 
 int DefaultWindow(int64_t count) {
   const double log = std::log(std::max(1.0, static_cast<double>(count)));
-  return std::max(kMinWindow, static_cast<int>(std::lround(0.65 * std::pow(log, 1.5))));
+  return std::max(kMinWindow,
+                  static_cast<int>(std::lround(0.65 * std::pow(log, 1.5))));
 }
 
 absl::StatusOr<Fit> FitChanges(std::span<const double> values,
                                DetectOptions options) {
-  if (absl::Status status = ValidateOptions(options); !status.ok()) return status;
+  if (absl::Status status = ValidateOptions(options); !status.ok())
+    return status;
   Fit fit;
   fit.raw.resize(values.size());
   fit.raw.resize(CopyPresent(values, 0, fit.raw.data(), fit.indices));
@@ -62,22 +65,30 @@ absl::StatusOr<Fit> FitChanges(std::span<const double> values,
 
   if (options.profile == Profile::kPaper) {
     // The paper does not standardise, but its authors' code does, and without
-    // that the result depends on the units. Noise units keep the squares in range.
-    std::vector<double> standard = Standardise(fit.raw, fit.raw[0], fit.noise.sd);
+    // that the result depends on the units. Noise units keep the squares in
+    // range.
+    std::vector<double> standard =
+        Standardise(fit.raw, fit.raw[0], fit.noise.sd);
     const Spread all = Spread::Of(standard);
-    standard = Standardise(standard, all.mean, std::sqrt(all.scatter / (all.count - 1)));
-    fit.selection = SelectAsPublished(standard, ScreenPeaks(standard, fit.window), options);
+    standard = Standardise(standard, all.mean,
+                           std::sqrt(all.scatter / (all.count - 1)));
+    fit.selection =
+        SelectAsPublished(standard, ScreenPeaks(standard, fit.window), options);
     return fit;
   }
 
   fit.guarded = fit.raw;
   const Guard guard = Guard::ForWindow(fit.window, fit.noise.spike_limit);
-  if (count > 2 * int64_t{guard.reach}) guard.Apply(fit.raw, 0, count, fit.guarded.data());
+  if (count > 2 * int64_t{guard.reach})
+    guard.Apply(fit.raw, 0, count, fit.guarded.data());
   // Any of these could be an overflow marker, but hardly most of them.
   std::vector<double> sample;
-  for (int64_t i = 0; i < count; i += count / 100 + 1) sample.push_back(fit.guarded[i]);
-  const std::vector<double> standard = Standardise(fit.guarded, Median(sample), fit.noise.sd);
-  absl::StatusOr<Selection> selection = Refine(standard, ScreenDensely(standard, fit.window), options);
+  for (int64_t i = 0; i < count; i += count / 100 + 1)
+    sample.push_back(fit.guarded[i]);
+  const std::vector<double> standard =
+      Standardise(fit.guarded, Median(sample), fit.noise.sd);
+  absl::StatusOr<Selection> selection =
+      Refine(standard, ScreenDensely(standard, fit.window), options);
   if (!selection.ok()) return selection.status();
   fit.selection = *std::move(selection);
   for (Selected& change : fit.selection.changes) change.slope *= fit.noise.sd;

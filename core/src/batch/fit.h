@@ -16,11 +16,14 @@ namespace bms {
 
 struct Fit {
   // What the profile works on.
-  std::span<const double> values() const { return guarded.empty() ? raw : guarded; }
+  std::span<const double> values() const {
+    return guarded.empty() ? raw : guarded;
+  }
   // The first place of segment k, for k up to one more than the changes.
   int64_t Begin(size_t k) const {
     if (k == 0) return 0;
-    return k <= selection.changes.size() ? selection.changes[k - 1].place : std::ssize(raw);
+    return k <= selection.changes.size() ? selection.changes[k - 1].place
+                                         : std::ssize(raw);
   }
   std::span<const double> Segment(size_t k) const {
     return values().subspan(Begin(k), Begin(k + 1) - Begin(k));

@@ -6,7 +6,9 @@ namespace bms {
 
 Partition::Partition(std::span<const double> values,
                      std::span<const int64_t> cuts, int window)
-    : values_(values), window_(window), cut_count_(static_cast<int>(cuts.size())) {
+    : values_(values),
+      window_(window),
+      cut_count_(static_cast<int>(cuts.size())) {
   for (int k = 0; k <= cut_count_; ++k) {
     const int64_t begin = k == 0 ? 0 : cuts[k - 1];
     const int64_t end = k == cut_count_ ? std::ssize(values) : cuts[k];
@@ -41,18 +43,22 @@ void Partition::Move(int k, int64_t reach, double slope, double correlation) {
   const auto residual = [&](int64_t i) {
     return values_[i] - mean - slope * (static_cast<double>(i) - middle);
   };
-  double excess = right.spread.count * (right.spread.mean - mean - slope * left.spread.count / 2);
+  double excess = right.spread.count *
+                  (right.spread.mean - mean - slope * left.spread.count / 2);
   for (int64_t i = low; i < cut; ++i) excess += residual(i);
   const double weight = (1 - correlation) * (1 - correlation);
   const double weight_per_pair = weight / count;
   int64_t best = cut;
   double best_gain = 0;
   for (int64_t i = low; i <= high; ++i) {
-    const double signal = weight * excess + correlation * (values_[i] - values_[i - 1] - slope);
-    const double pairs = static_cast<double>(i - left.begin) * static_cast<double>(end - i);
+    const double signal =
+        weight * excess + correlation * (values_[i] - values_[i - 1] - slope);
+    const double pairs =
+        static_cast<double>(i - left.begin) * static_cast<double>(end - i);
     const double variance = weight_per_pair * pairs + correlation;
     if (signal * signal > best_gain * variance) {
-      best_gain = signal * signal / variance * (1 + 1e-9);  // The earliest of ties.
+      best_gain =
+          signal * signal / variance * (1 + 1e-9);  // The earliest of ties.
       best = i;
     }
     excess -= residual(i);

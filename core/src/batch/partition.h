@@ -30,7 +30,9 @@ class Partition {
             int window);
 
   const Segment& operator[](int k) const { return segments_[k]; }
-  const Segment& Before(int k) const { return segments_[segments_[k].previous]; }
+  const Segment& Before(int k) const {
+    return segments_[segments_[k].previous];
+  }
   int cut_count() const { return cut_count_; }
   int window() const { return window_; }
   int64_t length() const { return std::ssize(values_); }

@@ -35,7 +35,8 @@ class Refinement {
     DropWeakCuts();
     thinned_ = true;
     constexpr int kMostRounds = 30;
-    for (int round = 0, count = -1; round < kMostRounds && count != partition_.cut_count(); ++round) {
+    for (int round = 0, count = -1;
+         round < kMostRounds && count != partition_.cut_count(); ++round) {
       if (options_.progress && !options_.progress(1 - 0.4 / (round + 1))) {
         return absl::CancelledError("detection was cancelled");
       }
@@ -47,8 +48,9 @@ class Refinement {
     Selection selection = {{}, noise_.correlation};
     ForEachCut([&](int k) {
       const Contrast contrast = At(k);
-      selection.changes.push_back(
-          {.place = partition_[k].begin, .log_bayes_factor = Evidence(contrast), .slope = contrast.slope()});
+      selection.changes.push_back({.place = partition_[k].begin,
+                                   .log_bayes_factor = Evidence(contrast),
+                                   .slope = contrast.slope()});
     });
     Normalise(selection.changes);
     return selection;
@@ -57,21 +59,25 @@ class Refinement {
  private:
   template <typename Visit>
   void ForEachCut(Visit visit) const {
-    for (int k = partition_[0].next; k != Partition::kNone; k = partition_[k].next) {
+    for (int k = partition_[0].next; k != Partition::kNone;
+         k = partition_[k].next) {
       visit(k);
     }
   }
 
   Contrast At(int k) const { return {partition_, k, noise_, thinned_}; }
 
-  void Move(int k, int64_t reach) { partition_.Move(k, reach, At(k).slope(), noise_.correlation); }
+  void Move(int k, int64_t reach) {
+    partition_.Move(k, reach, At(k).slope(), noise_.correlation);
+  }
 
   // The non-local priors rule out shifts below about one unit: half the noise,
   // or for smooth readings, where every slope would be significant, the paper's
   // own scale.
   double Evidence(const Contrast& contrast) const {
     double unit = std::sqrt(noise_.variance) / 2;
-    if (noise_.correlation > kSmoothCorrelation) unit = std::max(unit, series_sd_);
+    if (noise_.correlation > kSmoothCorrelation)
+      unit = std::max(unit, series_sd_);
     return LogBayesFactor(options_.prior, contrast.shift() / unit,
                           unit * unit / (2 * contrast.variance()));
   }
@@ -79,8 +85,10 @@ class Refinement {
   // Orders the cuts for dropping, and is below the bar for those that must go.
   double Strength(int k) const {
     const Contrast contrast = At(k);
-    const double most = contrast.shift() * contrast.shift() / (2 * contrast.variance());
-    if (thinned_ && contrast.OnSoftEdge()) return -1 / (1 + std::abs(contrast.shift()));
+    const double most =
+        contrast.shift() * contrast.shift() / (2 * contrast.variance());
+    if (thinned_ && contrast.OnSoftEdge())
+      return -1 / (1 + std::abs(contrast.shift()));
     return most < bar_ ? most : Evidence(contrast);  // No prior gives more.
   }
 
@@ -88,7 +96,9 @@ class Refinement {
     using Entry = std::tuple<float, int, int>;  // Strength, cut and version.
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> weakest;
     const auto rescore = [&](int k) {
-      if (k > 0) weakest.emplace(std::clamp(Strength(k), -1e38, 1e38), k, ++versions_[k]);
+      if (k > 0)
+        weakest.emplace(std::clamp(Strength(k), -1e38, 1e38), k,
+                        ++versions_[k]);
     };
     ForEachCut(rescore);
     const bool down_to_count = options_.change_count && thinned_;

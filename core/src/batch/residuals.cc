@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "noise.h"
+
 namespace bms {
 namespace {
 
@@ -51,7 +53,15 @@ Residuals Residuals::Of(const Partition& partition) {
   constexpr double kLeastVariance = 1e-6;
   const double variance = squares / (length - partition.cut_count() - 1);
   if (variance <= kLeastVariance) return {kLeastVariance, 0};
-  return {variance, std::clamp(products / clipped_squares, 0.0, 0.95)};
+  const double correlation = std::clamp(products / clipped_squares, 0.0, 0.95);
+  double rise = 0;
+  double leverage = 0;
+  for (int k = 0; k != Partition::kNone; k = partition[k].next) {
+    rise += partition[k].spread.rise;
+    leverage += partition[k].spread.leverage();
+  }
+  return {variance, correlation,
+          rise * rise > 25 * leverage * variance * LongRunFactor(correlation)};
 }
 
 }  // namespace bms

@@ -12,6 +12,7 @@ struct Residuals {
 
   double variance = 1;
   double correlation = 0;  // From one reading to the next, 0 to 0.95.
+  bool drifting = false;   // The segments share a slope, beyond doubt.
 };
 
 // The slope that a segment's residuals are taken about, so that drift does not

@@ -10,7 +10,8 @@
 namespace bms {
 
 std::vector<int64_t> ScreenPeaks(std::span<const double> values, int window) {
-  std::vector<double> scores(values.size() - 2 * static_cast<size_t>(window) + 1);
+  std::vector<double> scores(values.size() - 2 * static_cast<size_t>(window) +
+                             1);
   WindowDifferences(&values[window], window, window, window, scores);
   for (double& score : scores) score = std::abs(score);
 
@@ -35,12 +36,14 @@ std::vector<int64_t> ScreenDensely(std::span<const double> values, int window) {
   std::vector<int64_t> candidates;
   Selector selector;
   const auto settle = [&] {
-    for (const int64_t place : selector.Settle(window)) candidates.push_back(place);
+    for (const int64_t place : selector.Settle(window))
+      candidates.push_back(place);
   };
   const int64_t end = std::ssize(values) - window + 1;
   std::vector<double> buffer(std::max(4096, 4 * window));
   for (int64_t place = window; place < end;) {
-    const std::span<double> scores(buffer.data(), std::min(end - place, std::ssize(buffer)));
+    const std::span<double> scores(buffer.data(),
+                                   std::min(end - place, std::ssize(buffer)));
     WindowDifferences(&values[place], place, window, window, scores);
     for (const double score : scores) {
       if (selector.waiting() && selector.Due(window) < place) settle();

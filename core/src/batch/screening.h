@@ -1,5 +1,5 @@
-// Candidates for changes, a window apart. `values` is standardised and holds two
-// windows.
+// Candidates for changes, a window apart. `values` is standardised and holds
+// two windows.
 
 #ifndef BMS_CORE_BATCH_SCREENING_H_
 #define BMS_CORE_BATCH_SCREENING_H_

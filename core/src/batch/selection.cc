@@ -48,8 +48,9 @@ Selection SelectAsPublished(std::span<const double> values,
                      return a.log_bayes_factor > b.log_bayes_factor;
                    });
   changes.resize(std::min<size_t>(changes.size(), *options.change_count));
-  std::sort(changes.begin(), changes.end(),
-            [](const Selected& a, const Selected& b) { return a.place < b.place; });
+  std::sort(
+      changes.begin(), changes.end(),
+      [](const Selected& a, const Selected& b) { return a.place < b.place; });
   return {changes};
 }
 

@@ -33,13 +33,16 @@ struct Spread {
   }
   // What is left without a run at one end.
   Spread WithoutTail(const Spread& tail) const { return Then(tail.Negated()); }
-  Spread WithoutHead(const Spread& head) const { return head.Negated().Then(*this); }
+  Spread WithoutHead(const Spread& head) const {
+    return head.Negated().Then(*this);
+  }
 
   // The sum of squared distances of the places from their middle.
   double leverage() const { return count * (count * count - 1) / 12; }
   double slope() const { return rise / leverage(); }
   double ScatterAbout(double line_slope) const {
-    return std::max(0.0, scatter - line_slope * (2 * rise - line_slope * leverage()));
+    return std::max(
+        0.0, scatter - line_slope * (2 * rise - line_slope * leverage()));
   }
 
   double count = 0;

@@ -43,7 +43,8 @@ void VisitFields(C& c, Visit visit) {
   visit("/summary/rule", c.summary.rule);
   visit("/summary/smallest_shift", c.summary.smallest_shift);
   visit("/summary/delay", c.summary.delay);
-  visit("/summary/false_alarms_per_million", c.summary.false_alarms_per_million);
+  visit("/summary/false_alarms_per_million",
+        c.summary.false_alarms_per_million);
   visit("/summary/training_reading_count", c.summary.training_reading_count);
   visit("/summary/training_change_count", c.summary.training_change_count);
 }
@@ -74,7 +75,8 @@ bool ReadField(const Json& json, T& field) {
 
 absl::Status BadFile(std::string_view cause) {
   return absl::InvalidArgumentError(fmt::format(
-      "not a usable calibration file: {}; make one with `bms calibrate --out`", cause));
+      "not a usable calibration file: {}; make one with `bms calibrate --out`",
+      cause));
 }
 
 }  // namespace
@@ -95,7 +97,8 @@ absl::StatusOr<Calibration> DecodeCalibration(std::string_view text) {
   Json json;
   try {
     // Copying deeply nested values would overflow the stack, so none are kept.
-    json = Json::parse(text, [](int depth, Json::parse_event_t, Json&) { return depth < 8; });
+    json = Json::parse(
+        text, [](int depth, Json::parse_event_t, Json&) { return depth < 8; });
   } catch (const Json::parse_error& error) {
     return BadFile(fmt::format("it is not valid JSON at byte {}", error.byte));
   } catch (const Json::exception&) {
@@ -120,7 +123,8 @@ absl::StatusOr<Calibration> DecodeCalibration(std::string_view text) {
   VisitFields(calibration, [&](const char* key, auto& field) {
     const Json::json_pointer pointer(key);
     if (!json.contains(pointer) || !ReadField(json.at(pointer), field)) {
-      status.Update(BadFile(fmt::format("\"{}\" is absent or has a wrong value", key + 1)));
+      status.Update(BadFile(
+          fmt::format("\"{}\" is absent or has a wrong value", key + 1)));
     }
   });
   if (!status.ok()) return status;

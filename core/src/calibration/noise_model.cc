@@ -53,17 +53,20 @@ double Bisect(Reached reached) {
 }
 
 // Crossings come in clumps, and a clump is one event. This is the number of
-// clumps for each place beyond z, with Siegmund's correction for discrete steps.
+// clumps for each place beyond z, with Siegmund's correction for discrete
+// steps.
 double ClumpShare(int window, double z) {
   const double decorrelation = 1.5 / window;  // Of neighbouring differences.
   const double x = z * std::sqrt(2 * decorrelation) / 2;
-  const double overshoot = (NormalCdf(x) - 0.5) / x / (x * NormalCdf(x) + NormalDensity(x));
+  const double overshoot =
+      (NormalCdf(x) - 0.5) / x / (x * NormalCdf(x) + NormalDensity(x));
   return std::min(1.0, z * z * decorrelation * overshoot);
 }
 
 }  // namespace
 
-NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd, double spike_limit) {
+NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd,
+                       double spike_limit) {
   size_t total = 0;
   for (const Fit& fit : fits) total += fit.raw.size();
   const size_t stride = (total / kSampleSize) | 1;
@@ -74,7 +77,8 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd, double spike_
     const size_t last = fit.selection.changes.size();
     for (size_t k = 0; k <= last; ++k) {
       // The readings beside a change may be its soft edge rather than noise.
-      const int64_t margin = std::min<int64_t>(fit.window, std::ssize(fit.Segment(k)) / 4);
+      const int64_t margin =
+          std::min<int64_t>(fit.window, std::ssize(fit.Segment(k)) / 4);
       const int64_t begin = fit.Begin(k) + (k > 0 ? margin : 0);
       const int64_t end = fit.Begin(k + 1) - (k < last ? margin : 0);
       const double level = Mean(fit.values().subspan(begin, end - begin));
@@ -91,7 +95,8 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd, double spike_
       }
     }
   }
-  count_ = std::max(1.0, static_cast<double>(seen) - static_cast<double>(runs_.size()));
+  count_ = std::max(
+      1.0, static_cast<double>(seen) - static_cast<double>(runs_.size()));
   sd_ = std::max(std::sqrt(squares / count_), least_sd);
   spike_limit_ = spike_limit / sd_;
   if (sd_ > least_sd) correlation_ = std::clamp(products / squares, 0.0, 0.99);
@@ -102,7 +107,9 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd, double spike_
   for (double& residual : raw_sample_) residual /= sd_;
 }
 
-double NoiseModel::effective_count() const { return count_ / LongRunFactor(correlation_); }
+double NoiseModel::effective_count() const {
+  return count_ / LongRunFactor(correlation_);
+}
 
 double NoiseModel::DifferenceSd(int window) const {
   // A first-order autoregression needs few readings, and is usually enough.
@@ -110,7 +117,8 @@ double NoiseModel::DifferenceSd(int window) const {
   double power = 1;
   for (int lag = 1; lag < 2 * window; ++lag) {
     power *= correlation_;
-    modelled += 2 * power * (lag <= window ? 2 * window - 3 * lag : lag - 2 * window);
+    modelled +=
+        2 * power * (lag <= window ? 2 * window - 3 * lag : lag - 2 * window);
   }
   // The differences themselves overrule it where they are clearly larger, as
   // with slow wander under white noise.
@@ -121,18 +129,21 @@ double NoiseModel::DifferenceSd(int window) const {
     if (std::ssize(run) < 2 * int64_t{window}) continue;
     differences.resize(run.size() - 2 * static_cast<size_t>(window) + 1);
     WindowDifferences(&run[window], window, window, 1, differences);
-    for (const double difference : differences) squares += difference * difference;
+    for (const double difference : differences)
+      squares += difference * difference;
     count += static_cast<double>(differences.size());
   }
   const double error = std::sqrt(window / (1.5 * count + window));
   if (squares > modelled * count * (1 + 5 * error)) {
     return sd_ * std::sqrt(squares / count) / window * (1 + error);
   }
-  return sd_ * std::sqrt(modelled) / window * (1 + std::sqrt(1.5 / (count_ + 1)));
+  return sd_ * std::sqrt(modelled) / window *
+         (1 + std::sqrt(1.5 / (count_ + 1)));
 }
 
-// A saddlepoint approximation for the sum of a window of residuals less another.
-// A sample has no values beyond its extremes, so a normal tail is the floor.
+// A saddlepoint approximation for the sum of a window of residuals less
+// another. A sample has no values beyond its extremes, so a normal tail is the
+// floor.
 NoiseModel::Tail NoiseModel::TailAt(int window, double tilt) const {
   // In a window that strays, the guard's median strays too, and lets through
   // readings that it would otherwise have cut down. With skewed noise that
@@ -153,24 +164,26 @@ NoiseModel::Tail NoiseModel::TailAt(int window, double tilt) const {
   const double sum = window * (up.slope - down.slope);
   const double exponent = tilt * sum - window * (up.value + down.value);
   const double spread = tilt * std::sqrt(window * (up.bend + down.bend));
-  const double beyond =
-      std::exp(-exponent) / std::max(2.0, spread * std::sqrt(2 * std::numbers::pi));
+  const double beyond = std::exp(-exponent) /
+                        std::max(2.0, spread * std::sqrt(2 * std::numbers::pi));
   return {sum / std::sqrt(2.0 * window), beyond};
 }
 
 double NoiseModel::FalseAlarmRate(int window, double threshold) const {
   const double z = threshold / DifferenceSd(window);
-  const Tail tail =
-      TailAt(window, Bisect([&](double tilt) { return TailAt(window, tilt).z >= z; }));
+  const Tail tail = TailAt(
+      window, Bisect([&](double tilt) { return TailAt(window, tilt).z >= z; }));
   const double beyond = std::max(tail.z >= z ? tail.beyond : 0, NormalCdf(-z));
-  return std::min(2 * beyond * ClumpShare(window, std::max(z, 1.0)), 1.0 / window);
+  return std::min(2 * beyond * ClumpShare(window, std::max(z, 1.0)),
+                  1.0 / window);
 }
 
 double NoiseModel::Threshold(int window, double rate) const {
   const auto within = [&](double z, double beyond) {
     return 2 * beyond * ClumpShare(window, std::max(z, 1.0)) <= rate;
   };
-  const double normal = Bisect([&](double z) { return within(z, NormalCdf(-z)); });
+  const double normal =
+      Bisect([&](double z) { return within(z, NormalCdf(-z)); });
   const double tilt = Bisect([&](double t) {
     const Tail tail = TailAt(window, t);
     return within(tail.z, tail.beyond);
@@ -180,7 +193,8 @@ double NoiseModel::Threshold(int window, double rate) const {
 
 // A cumulative sum passes h at a rate below exp(−θ h), where θ > 0 makes the
 // mean of exp(θ step) equal to 1.
-double NoiseModel::WarningLimit(int window, double slack, double clip, double rate) const {
+double NoiseModel::WarningLimit(int window, double slack, double clip,
+                                double rate) const {
   const double widening = std::pow(DifferenceSd(window) / sd_, 2) * window / 2;
   double least_tilt = 2 * slack / sd_;  // That of normal noise.
   for (const double sign : {1, -1}) {
@@ -188,8 +202,9 @@ double NoiseModel::WarningLimit(int window, double slack, double clip, double ra
     for (double& step : steps) {
       step = std::clamp(sign * step, -clip / sd_, clip / sd_) - slack / sd_;
     }
-    least_tilt = std::min(
-        least_tilt, Bisect([&](double tilt) { return Cumulants(steps, tilt).value > 0; }));
+    least_tilt = std::min(least_tilt, Bisect([&](double tilt) {
+                            return Cumulants(steps, tilt).value > 0;
+                          }));
   }
   return std::log(2 / rate) / least_tilt * sd_ * widening;
 }

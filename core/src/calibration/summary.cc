@@ -26,7 +26,8 @@ const char* RuleInWords(ThresholdRule rule) {
 
 std::string RateInWords(double per_million) {
   if (per_million < 0.01) return "fewer than 0.01 false changes";
-  if (per_million >= 100) return fmt::format("about {:.0f} false changes", per_million);
+  if (per_million >= 100)
+    return fmt::format("about {:.0f} false changes", per_million);
   const std::string count = fmt::format("{:.2g}", per_million);
   return fmt::format("about {} false change{}", count, count == "1" ? "" : "s");
 }
@@ -34,18 +35,20 @@ std::string RateInWords(double per_million) {
 std::string SummaryText(const Calibration& calibration) {
   const CalibrationSummary& summary = calibration.summary;
   std::string text = fmt::format(
-      "Shifts of {:.3g} or more are found at least 99 times in 100, about {} readings after they happen",
+      "Shifts of {:.3g} or more are found at least 99 times in 100, about {} "
+      "readings after they happen",
       summary.smallest_shift, summary.delay);
   if (calibration.profile == Profile::kRobust) {
     const double step = calibration.warning_clip - calibration.warning_slack;
     text += fmt::format(", and large ones bring a warning after {:.0f}",
                         std::floor(calibration.warning_limit / step) + 1);
   }
-  return text + fmt::format(
-                    ". Noise like the training's gives {} per million readings. The "
-                    "threshold is a shift of {:.3g}, set by {}.",
-                    RateInWords(summary.false_alarms_per_million), calibration.threshold,
-                    RuleInWords(summary.rule));
+  return text +
+         fmt::format(
+             ". Noise like the training's gives {} per million readings. The "
+             "threshold is a shift of {:.3g}, set by {}.",
+             RateInWords(summary.false_alarms_per_million),
+             calibration.threshold, RuleInWords(summary.rule));
 }
 
 }  // namespace
@@ -65,10 +68,12 @@ void Summarise(const CalibrationOptions& options, const NoiseModel& noise,
     summary.cautions.push_back(fmt::format(
         "The training is too correlated to support the false-alarm rate: with "
         "{:.2f} from one reading to the next, it is worth {:.0f} independent "
-        "readings, and should be worth {:.0f}. Train on more, or on steadier readings.",
+        "readings, and should be worth {:.0f}. Train on more, or on steadier "
+        "readings.",
         noise.correlation(), noise.effective_count(), kEnoughReadings));
   }
-  if (summary.smallest_shift > options.min_shift.value_or(summary.smallest_shift)) {
+  if (summary.smallest_shift >
+      options.min_shift.value_or(summary.smallest_shift)) {
     summary.cautions.push_back(fmt::format(
         "A window of {} is too short to find shifts of {:.3g} reliably. Leave "
         "the window out, and it will be chosen to suit.",

@@ -37,7 +37,8 @@ class StateWriter {
   void Write(const std::vector<T>& list) {
     Write(uint64_t{list.size()});
     if (list.empty()) return;
-    bytes_.append(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(T));
+    bytes_.append(reinterpret_cast<const char*>(list.data()),
+                  list.size() * sizeof(T));
   }
 
   std::string bytes_;

@@ -14,7 +14,8 @@ Detector::Detector(Detector&&) noexcept = default;
 Detector& Detector::operator=(Detector&&) noexcept = default;
 Detector::~Detector() = default;
 
-void Detector::Push(std::span<const double> values, std::span<const double> coordinates,
+void Detector::Push(std::span<const double> values,
+                    std::span<const double> coordinates,
                     std::vector<Event>& events) {
   impl_->Push(values, coordinates, events);
 }
@@ -23,7 +24,8 @@ void Detector::Skip(int64_t count) { impl_->history().Skip(count); }
 
 void Detector::Finish(std::vector<Event>& events) { impl_->Finish(events); }
 
-void Detector::Switch(const Calibration& calibration, std::vector<Event>& events) {
+void Detector::Switch(const Calibration& calibration,
+                      std::vector<Event>& events) {
   impl_->Switch(calibration, events);
 }
 
@@ -38,11 +40,13 @@ std::string Detector::Save() const { return impl_->Save(); }
 absl::StatusOr<Detector> Detector::Restore(const Calibration& calibration,
                                            std::string_view state) {
   Detector detector(calibration);
-  if (absl::Status status = detector.impl_->Restore(state); !status.ok()) return status;
+  if (absl::Status status = detector.impl_->Restore(state); !status.ok())
+    return status;
   return detector;
 }
 
-Trace TraceReadings(const Calibration& calibration, std::span<const double> values) {
+Trace TraceReadings(const Calibration& calibration,
+                    std::span<const double> values) {
   const Guard guard = StreamGuard(calibration);
   History history(guard);
   history.Append(values, {}, 0);
@@ -51,13 +55,15 @@ Trace TraceReadings(const Calibration& calibration, std::span<const double> valu
   const IndexMap& indices = history.indices();
 
   Trace trace;
-  trace.spike_indices = guard.FindSpikes(history.Raw(0, end), history.Guarded(0, end));
+  trace.spike_indices =
+      guard.FindSpikes(history.Raw(0, end), history.Guarded(0, end));
   for (int64_t& spike : trace.spike_indices) spike = indices.Index(spike);
   trace.scores.assign(values.size(), std::numeric_limits<double>::quiet_NaN());
   const int64_t window = calibration.window;
   if (end < 2 * window) return trace;
   std::vector<double> scores(end - 2 * window + 1);
-  WindowDifferences(history.Guarded(window, end).data(), window, calibration.window,
+  WindowDifferences(history.Guarded(window, end).data(), window,
+                    calibration.window,
                     calibration.threshold * calibration.window, scores);
   for (int64_t i = 0; i < std::ssize(scores); ++i) {
     trace.scores[indices.Index(window + i)] = std::abs(scores[i]);

@@ -32,13 +32,16 @@ void Detector::Impl::Adopt(const Calibration& calibration) {
   const CalibrationSummary unused = std::move(calibration_.summary);
   history_.SetGuard(StreamGuard(calibration));
   noise_ = {};
-  warner_.Restart(std::max(history_.end(), history_.begin() + window() + history_.reach() + 1));
+  warner_.Restart(std::max(history_.end(),
+                           history_.begin() + window() + history_.reach() + 1));
 }
 
 int64_t Detector::Impl::KeepFrom() const {
-  const int64_t first = std::min({selector_.waiting() ? selector_.first() : next_place_,
-                                  warner_.open_place().value_or(next_place_), history_.end()});
-  const int needed = std::max(2 * window(), window() / 2 + ExcerptReach(window()));
+  const int64_t first =
+      std::min({selector_.waiting() ? selector_.first() : next_place_,
+                warner_.open_place().value_or(next_place_), history_.end()});
+  const int needed =
+      std::max(2 * window(), window() / 2 + ExcerptReach(window()));
   return std::max(history_.begin(), first - needed - history_.reach());
 }
 
@@ -50,9 +53,10 @@ void Detector::Impl::Push(std::span<const double> values,
   for (size_t done = 0; done < values.size(); done += chunk) {
     const size_t count = std::min(chunk, values.size() - done);
     const int64_t previous = std::max(history_.begin(), history_.end() - 1);
-    history_.Append(values.subspan(done, count),
-                    coordinates.empty() ? coordinates : coordinates.subspan(done, count),
-                    KeepFrom());
+    history_.Append(
+        values.subspan(done, count),
+        coordinates.empty() ? coordinates : coordinates.subspan(done, count),
+        KeepFrom());
     noise_.Add(calibration_, history_.Raw(previous, history_.end()));
     Scan(events);
     Warn(history_.end(), events);
@@ -74,9 +78,9 @@ void Detector::Impl::Scan(std::vector<Event>& events) {
   };
   const int64_t end = history_.guarded_end() - window() + 1;
   while (next_place_ < end) {
-    next_place_ += static_cast<int64_t>(
-        CountQuiet(history_.Guarded(next_place_, next_place_).data(), end - next_place_,
-                   window(), calibration_.threshold * window()));
+    next_place_ += static_cast<int64_t>(CountQuiet(
+        history_.Guarded(next_place_, next_place_).data(), end - next_place_,
+        window(), calibration_.threshold * window()));
     if (next_place_ == end) break;
     std::array<double, 1024> buffer;
     const std::span<double> scores(
@@ -95,8 +99,9 @@ void Detector::Impl::Scan(std::vector<Event>& events) {
 }
 
 void Detector::Impl::Settle(int64_t due, std::vector<Event>& events) {
-  const int64_t decided_at = std::min(
-      std::max(due + window() - 1 + history_.reach(), switched_at_), history_.end() - 1);
+  const int64_t decided_at =
+      std::min(std::max(due + window() - 1 + history_.reach(), switched_at_),
+               history_.end() - 1);
   Warn(decided_at + 1, events);
   const auto mean_from = [&](int64_t begin) {
     begin = std::max(begin, history_.begin());
@@ -107,13 +112,16 @@ void Detector::Impl::Settle(int64_t due, std::vector<Event>& events) {
     const double after = mean_from(place);
     if (robust() &&
         !(IsPeak(place, due) &&
-          drift_.Admit({place, mean_from(place - 2 * int64_t{window()}), before, after},
-                       window(), calibration_.threshold))) {
+          drift_.Admit(
+              {place, mean_from(place - 2 * int64_t{window()}), before, after},
+              window(), calibration_.threshold))) {
       continue;
     }
-    events.push_back(ReportChange(calibration_, history_, place, before, after, decided_at));
+    events.push_back(
+        ReportChange(calibration_, history_, place, before, after, decided_at));
     ++change_count_;
-    if (const std::optional<int64_t> warning = warner_.Confirm(place, after - before, window())) {
+    if (const std::optional<int64_t> warning =
+            warner_.Confirm(place, after - before, window())) {
       events.back().warning_index = history_.indices().Index(*warning);
     }
     if (!warner_.open_place()) warner_.Restart(decided_at + 1);
@@ -123,7 +131,8 @@ void Detector::Impl::Settle(int64_t due, std::vector<Event>& events) {
 // A low threshold lets the shoulder of a large, soft edge pass as well, a
 // window away from the edge itself.
 bool Detector::Impl::IsPeak(int64_t place, int64_t last_scored) const {
-  const int64_t first = std::max(place - window() / 2, history_.begin() + window());
+  const int64_t first =
+      std::max(place - window() / 2, history_.begin() + window());
   const int64_t last = std::min(place + window() / 2, last_scored);
   std::vector<double> scores(last - first + 1);
   Score(first, scores);
@@ -135,14 +144,16 @@ bool Detector::Impl::IsPeak(int64_t place, int64_t last_scored) const {
 
 void Detector::Impl::Warn(int64_t end, std::vector<Event>& events) {
   if (!robust()) return;
-  while (const std::optional<Warner::Signal> signal = warner_.Run(calibration_, history_, end)) {
+  while (const std::optional<Warner::Signal> signal =
+             warner_.Run(calibration_, history_, end)) {
     events.push_back(ReportSignal(calibration_, history_, *signal));
   }
 }
 
 void Detector::Impl::Retract(std::vector<Event>& events) {
   if (warner_.open_place()) {
-    events.push_back(ReportSignal(calibration_, history_, warner_.Retraction(history_.end() - 1)));
+    events.push_back(ReportSignal(calibration_, history_,
+                                  warner_.Retraction(history_.end() - 1)));
   }
 }
 
@@ -160,13 +171,15 @@ void Detector::Impl::Finish(std::vector<Event>& events) {
 
 // Places that are not yet settled are scored again under the new calibration,
 // so that a change just before the switch is neither lost nor doubled.
-void Detector::Impl::Switch(const Calibration& calibration, std::vector<Event>& events) {
+void Detector::Impl::Switch(const Calibration& calibration,
+                            std::vector<Event>& events) {
   Retract(events);
   history_.DropBefore(KeepFrom());
   if (selector_.waiting()) next_place_ = selector_.first();
   selector_.Abandon();
   Adopt(calibration);
-  next_place_ = std::max(std::min(next_place_, history_.end()), history_.begin() + window());
+  next_place_ = std::max(std::min(next_place_, history_.end()),
+                         history_.begin() + window());
   switched_at_ = history_.end() - 1;
   Scan(events);
 }
@@ -188,7 +201,8 @@ DetectorStatus Detector::Impl::Status() const {
     status.score = std::abs(status.score);
   }
   status.noise_ratio = noise_.Ratio(calibration_);
-  status.calibration_stale = NoiseMonitor::IsStale(status.noise_ratio.value_or(1));
+  status.calibration_stale =
+      NoiseMonitor::IsStale(status.noise_ratio.value_or(1));
   if (warner_.open_place()) {
     status.open_warning_index = history_.indices().Index(*warner_.open_place());
   }

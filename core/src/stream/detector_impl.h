@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "bms/detector.h"
+#include "selector.h"
 #include "stream/drift.h"
 #include "stream/history.h"
 #include "stream/noise_monitor.h"
-#include "selector.h"
 #include "stream/warner.h"
 
 namespace bms {
@@ -61,7 +61,7 @@ class Detector::Impl {
   DriftFilter drift_;
   Warner warner_;
   NoiseMonitor noise_;
-  int64_t next_place_;      // The next to be scored.
+  int64_t next_place_;       // The next to be scored.
   int64_t switched_at_ = 0;  // No event is decided by an earlier reading.
   int64_t change_count_ = 0;
   // What the status shows between the end of a block and the next window.

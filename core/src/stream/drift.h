@@ -24,14 +24,17 @@ class DriftFilter {
   bool Admit(const Step& step, int window, double threshold) {
     const double sign = step.after < step.before ? -1 : 1;
     const double windows_between =
-        std::max(1.0, static_cast<double>(step.place) - origin_.place - window) / window;
+        std::max(1.0,
+                 static_cast<double>(step.place) - origin_.place - window) /
+        window;
     // The drift in one window: its average since the origin is precise, and the
     // latest windows show whether it still goes on.
     const double drift =
         std::min(sign * (step.before - origin_.level) / windows_between,
                  sign * (step.before - step.earlier) + threshold / 2);
-    const bool admitted = sign != sign_ || drift <= 0 ||
-                          std::abs(step.after - step.before) - drift >= threshold;
+    const bool admitted =
+        sign != sign_ || drift <= 0 ||
+        std::abs(step.after - step.before) - drift >= threshold;
     // On a ramp the origin stays one step behind, for a longer baseline.
     const Mark mark = {static_cast<double>(step.place), step.after};
     origin_ = admitted ? mark : latest_;

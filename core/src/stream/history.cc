@@ -91,19 +91,23 @@ std::optional<double> History::Coordinate(int64_t place) const {
 
 Excerpt History::Copy(int64_t from, int64_t to) const {
   const std::span<const double> raw = Raw(from, to);
-  Excerpt excerpt = {std::vector<int64_t>(raw.size()), {raw.begin(), raw.end()}, {}};
-  for (int64_t i = from; i < to; ++i) excerpt.indices[i - from] = indices_.Index(i);
+  Excerpt excerpt = {
+      std::vector<int64_t>(raw.size()), {raw.begin(), raw.end()}, {}};
+  for (int64_t i = from; i < to; ++i)
+    excerpt.indices[i - from] = indices_.Index(i);
   if (!coordinates_.empty()) {
     const auto first = coordinates_.begin() + (from - begin_);
     const auto last = first + (to - from);
-    if (std::all_of(first, last, IsFinite)) excerpt.coordinates.assign(first, last);
+    if (std::all_of(first, last, IsFinite))
+      excerpt.coordinates.assign(first, last);
   }
   return excerpt;
 }
 
 History::Saved History::Save(int64_t keep_from) const {
   const std::span<const double> raw = Raw(keep_from, end_);
-  Saved saved = {keep_from, spike_count_, {raw.begin(), raw.end()}, {}, indices_};
+  Saved saved = {
+      keep_from, spike_count_, {raw.begin(), raw.end()}, {}, indices_};
   saved.indices.DropBefore(keep_from);
   if (!coordinates_.empty()) {
     const auto first = coordinates_.begin() + (keep_from - begin_);
@@ -118,7 +122,8 @@ bool History::Restore(Saved saved) {
       saved.spike_count > kMaxIndex ||
       !saved.indices.Covers(saved.begin, saved.begin + std::ssize(saved.raw)) ||
       !std::all_of(saved.raw.begin(), saved.raw.end(), ordinary) ||
-      (!saved.coordinates.empty() && saved.coordinates.size() != saved.raw.size())) {
+      (!saved.coordinates.empty() &&
+       saved.coordinates.size() != saved.raw.size())) {
     return false;
   }
   begin_ = saved.begin;

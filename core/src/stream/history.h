@@ -21,8 +21,8 @@ class History {
 
   // Takes readings, and guards those whose neighbours are then all in. Places
   // before `keep_from` may be dropped.
-  void Append(std::span<const double> values, std::span<const double> coordinates,
-              int64_t keep_from);
+  void Append(std::span<const double> values,
+              std::span<const double> coordinates, int64_t keep_from);
   void Skip(int64_t count) { indices_.AddMissing(end_, count); }
   // Guards the last readings too, as none will follow them in this block.
   void GuardToEnd() { GuardUpTo(end_); }
@@ -48,7 +48,8 @@ class History {
   std::optional<double> Coordinate(int64_t place) const;
   Excerpt Copy(int64_t from, int64_t to) const;
 
-  // The readings from `keep_from` on, as saved. The guarded ones follow from them.
+  // The readings from `keep_from` on, as saved. The guarded ones follow from
+  // them.
   struct Saved {
     template <typename Archive>
     void Transfer(Archive& archive) {

@@ -34,7 +34,9 @@ class NoiseMonitor {
     return std::min(mean_step_ / calibration.noise_step, 1e6);
   }
 
-  bool valid() const { return mean_step_ >= 0 && weight_ >= 0 && weight_ <= kMemory; }
+  bool valid() const {
+    return mean_step_ >= 0 && weight_ >= 0 && weight_ <= kMemory;
+  }
   template <typename Archive>
   void Transfer(Archive& archive) {
     archive(mean_step_, weight_);

@@ -12,7 +12,8 @@ Event StartEvent(const Calibration& calibration, const History& history,
                  int64_t place, int64_t decided_at) {
   const int reach = ExcerptReach(calibration.window);
   Event event;
-  event.index = event.index_low = event.index_high = history.indices().Index(place);
+  event.index = event.index_low = event.index_high =
+      history.indices().Index(place);
   event.detected_at_index = history.indices().Index(decided_at);
   event.coordinate = history.Coordinate(place);
   event.log_c = calibration.log_c;
@@ -34,8 +35,8 @@ void SetLevels(const Calibration& calibration, double before, double after,
 double LogScore(const Calibration& calibration, double shift, int64_t length) {
   double m = static_cast<double>(length);
   if (calibration.profile == Profile::kRobust) {
-    // The paper's kernel takes the variance of d to be 1 / (2m). Here it is that
-    // of two means of the calibrated noise.
+    // The paper's kernel takes the variance of d to be 1 / (2m). Here it is
+    // that of two means of the calibrated noise.
     const double ratio = calibration.scale / (2 * calibration.long_run_sd);
     m = std::clamp(m * ratio * ratio, 1e-3, 1e12);
   }
@@ -43,11 +44,14 @@ double LogScore(const Calibration& calibration, double shift, int64_t length) {
 }
 
 Event ReportChange(const Calibration& calibration, const History& history,
-                   int64_t place, double before, double after, int64_t decided_at) {
-  // Selected places are a window apart, so within this reach they stay in order.
+                   int64_t place, double before, double after,
+                   int64_t decided_at) {
+  // Selected places are a window apart, so within this reach they stay in
+  // order.
   const int reach = (calibration.window - 1) / 2;
-  const Location location = Locate(history.Guarded(place - reach, place + reach),
-                                   place - reach, before, after, calibration.long_run_sd);
+  const Location location =
+      Locate(history.Guarded(place - reach, place + reach), place - reach,
+             before, after, calibration.long_run_sd);
   if (calibration.profile == Profile::kRobust) place = location.best;
   Event event = StartEvent(calibration, history, place, decided_at);
   event.index_low = history.indices().Index(std::min(location.low, place));
@@ -58,11 +62,13 @@ Event ReportChange(const Calibration& calibration, const History& history,
 
 Event ReportSignal(const Calibration& calibration, const History& history,
                    const Warner::Signal& signal) {
-  Event event = StartEvent(calibration, history, signal.place, signal.decided_at);
+  Event event =
+      StartEvent(calibration, history, signal.place, signal.decided_at);
   event.kind = signal.kind;
   if (signal.kind == EventKind::kRetraction) event.warning_index = event.index;
   const std::span<const double> since = history.Raw(
-      signal.place, std::min(signal.decided_at + 1, signal.place + calibration.window));
+      signal.place,
+      std::min(signal.decided_at + 1, signal.place + calibration.window));
   std::vector<double> raw(since.begin(), since.end());
   SetLevels(calibration, signal.level, Median(raw), std::ssize(raw), event);
   return event;

@@ -22,7 +22,8 @@ double LogScore(const Calibration& calibration, double shift, int64_t length);
 
 // For a place that Algorithm 3 selected, and the means of its two windows.
 Event ReportChange(const Calibration& calibration, const History& history,
-                   int64_t place, double before, double after, int64_t decided_at);
+                   int64_t place, double before, double after,
+                   int64_t decided_at);
 
 Event ReportSignal(const Calibration& calibration, const History& history,
                    const Warner::Signal& signal);

@@ -1,4 +1,5 @@
-// Saving and restoring a detector. The order of the fields is the stored format.
+// Saving and restoring a detector. The order of the fields is the stored
+// format.
 
 #include <utility>
 
@@ -46,12 +47,14 @@ absl::Status Detector::Impl::Restore(std::string_view state) {
   Transfer(reader);
   saved.Transfer(reader);
   const auto damaged = [] {
-    return absl::DataLossError("the detector's state is damaged; restore it from a backup");
+    return absl::DataLossError(
+        "the detector's state is damaged; restore it from a backup");
   };
   if (version < 1 || !reader.complete()) return damaged();
   if (saved_window != window() || saved_reach != history_.reach()) {
     return absl::FailedPreconditionError(
-        "the detector's state was saved under another calibration; give that one");
+        "the detector's state was saved under another calibration; give that "
+        "one");
   }
   if (!history_.Restore(std::move(saved))) return damaged();
   const int64_t first_place = history_.begin() + window();
@@ -59,10 +62,13 @@ absl::Status Detector::Impl::Restore(std::string_view state) {
   const bool consistent =
       next_place_ >= std::max(first_place, scored_end) &&
       next_place_ <= std::max(first_place, history_.end()) &&
-      switched_at_ <= history_.end() && change_count_ >= 0 && change_count_ <= kMaxIndex &&
+      switched_at_ <= history_.end() && change_count_ >= 0 &&
+      change_count_ <= kMaxIndex &&
       selector_.Within(first_place, scored_end, next_place_) &&
-      (!selector_.waiting() || (next_place_ == scored_end && selector_.Due(window()) >= scored_end)) &&
-      (robust() ? warner_.Fits(history_, window()) : !warner_.open_place()) && noise_.valid();
+      (!selector_.waiting() ||
+       (next_place_ == scored_end && selector_.Due(window()) >= scored_end)) &&
+      (robust() ? warner_.Fits(history_, window()) : !warner_.open_place()) &&
+      noise_.valid();
   return consistent ? absl::OkStatus() : damaged();
 }
 

@@ -23,7 +23,8 @@ std::optional<Warner::Signal> Warner::Run(const Calibration& calibration,
 }
 
 std::optional<Warner::Signal> Warner::Watch(const Calibration& calibration,
-                                            const History& history, int64_t end) {
+                                            const History& history,
+                                            int64_t end) {
   const int64_t window = calibration.window;
   const int64_t lag = history.reach();
   if (next_ == started_at_) {
@@ -55,18 +56,22 @@ std::optional<Warner::Signal> Warner::Watch(const Calibration& calibration,
   if (std::max(up.value, down.value) <= limit) return std::nullopt;
 
   open_sign_ = up.value > limit ? 1 : -1;
-  open_place_ = std::clamp((open_sign_ > 0 ? up : down).since, place - window, place - 1);
+  open_place_ =
+      std::clamp((open_sign_ > 0 ? up : down).since, place - window, place - 1);
   // Drift, or noise that has grown, would raise warning after warning. While
   // they come in quick succession, each doubles the pause before the next.
   const bool soon = place - started_at_ < 16 * window + rest_;
-  rest_ = soon ? std::clamp(2 * rest_, window, kLongestRestWindows * window) : 0;
+  rest_ =
+      soon ? std::clamp(2 * rest_, window, kLongestRestWindows * window) : 0;
   // By then an isolated change up to a window further on has been settled.
   next_ = place + 3 * window + lag;
   return Signal{EventKind::kWarning, open_place_, place - 1, level_};
 }
 
-std::optional<int64_t> Warner::Confirm(int64_t place, double shift, int window) {
-  const bool matches = open_sign_ == (shift < 0 ? -1 : 1) && place > open_place_ - window;
+std::optional<int64_t> Warner::Confirm(int64_t place, double shift,
+                                       int window) {
+  const bool matches =
+      open_sign_ == (shift < 0 ? -1 : 1) && place > open_place_ - window;
   if (!matches) return std::nullopt;
   open_sign_ = 0;
   rest_ = 0;
@@ -79,13 +84,17 @@ void Warner::Restart(int64_t place) {
 }
 
 bool Warner::Fits(const History& history, int window) const {
-  const auto in_range = [](int64_t place) { return place >= 0 && place <= 2 * kMaxIndex; };
+  const auto in_range = [](int64_t place) {
+    return place >= 0 && place <= 2 * kMaxIndex;
+  };
   if (!in_range(next_) || !in_range(started_at_) || !in_range(rest_) ||
-      next_ < std::max(history.end(), history.begin() + window + history.reach()) ||
+      next_ <
+          std::max(history.end(), history.begin() + window + history.reach()) ||
       !(std::abs(level_) <= 2 * kLargestReading)) {
     return false;
   }
-  return open_sign_ == 0 || (open_place_ > history.begin() && open_place_ < history.end());
+  return open_sign_ == 0 ||
+         (open_place_ > history.begin() && open_place_ < history.end());
 }
 
 }  // namespace bms

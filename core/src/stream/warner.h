@@ -24,8 +24,8 @@ class Warner {
   };
 
   // Looks at the readings before `end`, and stops at the first signal.
-  std::optional<Signal> Run(const Calibration& calibration, const History& history,
-                            int64_t end);
+  std::optional<Signal> Run(const Calibration& calibration,
+                            const History& history, int64_t end);
 
   // Takes note of a change. Returns the place of the warning that it confirms.
   std::optional<int64_t> Confirm(int64_t place, double shift, int window);
@@ -46,19 +46,21 @@ class Warner {
   bool Fits(const History& history, int window) const;
   template <typename Archive>
   void Transfer(Archive& archive) {
-    archive(next_, started_at_, rest_, level_, up_, down_, open_sign_, open_place_);
+    archive(next_, started_at_, rest_, level_, up_, down_, open_sign_,
+            open_place_);
   }
 
  private:
-  std::optional<Signal> Watch(const Calibration& calibration, const History& history,
-                              int64_t end);
+  std::optional<Signal> Watch(const Calibration& calibration,
+                              const History& history, int64_t end);
 
   struct Sum {
     double value = 0;
     int64_t since = 0;  // The first place after it was last zero.
   };
 
-  int64_t next_ = 0;  // The next place to look at, or an open warning's deadline.
+  int64_t next_ =
+      0;  // The next place to look at, or an open warning's deadline.
   int64_t started_at_ = 0;  // Where the level is taken afresh.
   int64_t rest_ = 0;        // Readings to sit out after the next retraction.
   double level_ = 0;
