@@ -7,7 +7,7 @@ COPY scripts/packages.txt scripts/
 RUN apt-get update \
  && apt-get install -y --no-install-recommends dpkg-dev $(sed -n 's/^build //p' scripts/packages.txt)
 COPY . .
-RUN cmake -S . -B /build -G Ninja -DBMS_BUILD_TESTS=OFF -DCMAKE_UNITY_BUILD=ON \
+RUN cmake -S . -B /build -G Ninja -DBMS_BUILD_TESTS=OFF \
  && cmake --build /build --parallel "$(nproc)" \
  && install -D --strip -t /out/bin /build/bin/bmsd /build/bin/bms
 # Lists the packages that the two programs link to.
@@ -18,7 +18,7 @@ RUN mkdir debian && touch debian/control \
 FROM ${BASE}
 COPY --from=build /out/depends /usr/local/share/bms/depends
 RUN apt-get update \
- && apt-get satisfy -y --no-install-recommends ca-certificates "$(cat /usr/local/share/bms/depends)" \
+ && apt-get satisfy -y --no-install-recommends ca-certificates tzdata "$(cat /usr/local/share/bms/depends)" \
  && apt-get clean && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --user-group --home-dir /var/lib/bms --shell /usr/sbin/nologin bms \
  && install -d -o bms -g bms /var/lib/bms

@@ -10,6 +10,11 @@ buf() {
   npm exec --yes --prefer-offline --ignore-scripts --package @bufbuild/buf@1.76.0 -- buf "$@"
 }
 
+if ! command -v npm >/dev/null; then
+  echo "buf is fetched with npm, which is missing: apt-get install npm" >&2
+  exit 1
+fi
+
 cd "$(dirname "$0")/.."
 against=${1:-$released}
 work=$(mktemp -d)

@@ -1,6 +1,7 @@
 """The compose and Kubernetes files, as far as they can be checked with no engine or cluster."""
 
 import json
+import re
 import subprocess
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,7 +19,8 @@ TOKEN = "a-token-for-the-tests"
 
 def assert_known_to_bmsd(names):
     usage = subprocess.check_output([BIN / "bmsd", "--help"], text=True)
-    assert names and [name for name in names if name.startswith("BMSD_") and name not in usage] == []
+    ours = {name for name in names if name.startswith("BMSD_")}
+    assert ours and ours <= set(re.findall(r"BMSD_\w+", usage))
 
 
 @pytest.mark.parametrize("file", ["compose.yaml", "compose.cluster.yaml"])

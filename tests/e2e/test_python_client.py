@@ -118,6 +118,7 @@ def test_a_refusal_carries_its_code_and_cause(client):
         (lambda c: c.detect([1], profile="fast"), "not one of robust, paper"),
         (lambda c: c.classify(np.zeros((9, 2)), channels=["a"]), "2 columns but 1 channels"),
         (lambda c: c.calibrate("a"), "at least one training series"),
+        (lambda c: c.writer("a", batch_size=65_537), "give 1 to 65536"),
         (lambda c: c.subscribe("a", prefix="b"), "not both"),
         (lambda c: c.subscribe(after_cursor=0, from_start=True), "not both"),
         (lambda c: c.subscribe(kinds="alarm"), "not one of change, warning, retraction"),

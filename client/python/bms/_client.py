@@ -8,7 +8,7 @@ from google.protobuf.empty_pb2 import Empty
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
-from bms._convert import Floats, enum_number, floats, series
+from bms._convert import VALUES_PER_MESSAGE, Floats, enum_number, floats, series
 from bms._endpoint import Endpoint, FilePath
 from bms._link import Link, M
 from bms._subscriber import Subscriber
@@ -21,8 +21,6 @@ from bms.v1.stream_pb2 import Stream
 
 ProfileName = Literal["robust", "paper"]
 KindName = Literal["change", "warning", "retraction"]
-
-_VALUES_PER_MESSAGE = 65_536
 
 
 class Client:
@@ -271,11 +269,11 @@ class Client:
 
 def _parts(head: Message, values: Floats) -> Iterator[Message]:
     """The values in messages of head's type, the first of which has head's fields."""
-    for start in range(0, max(len(values), 1), _VALUES_PER_MESSAGE):
+    for start in range(0, max(len(values), 1), VALUES_PER_MESSAGE):
         part: Any = type(head)()
         if start == 0:
             part.CopyFrom(head)
-        part.values.extend(values[start:start + _VALUES_PER_MESSAGE].tolist())
+        part.values.extend(values[start:start + VALUES_PER_MESSAGE].tolist())
         yield part
 
 

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
+VALUES_PER_MESSAGE = 65_536  # The most that the server takes in a batch.
+
 
 def floats(values: ArrayLike) -> Floats:
     """None and masked entries become NaN, which marks a missing reading."""

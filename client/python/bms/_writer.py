@@ -10,7 +10,7 @@ from typing import Any, Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bms._convert import Floats, seconds, series
+from bms._convert import VALUES_PER_MESSAGE, Floats, seconds, series
 from bms._endpoint import Endpoint
 from bms._link import Error, Link, log
 from bms.v1 import stream_pb2
@@ -33,8 +33,10 @@ class Writer:
     """
 
     def __init__(self, endpoint: Endpoint, opening: IngestOpen, batch_size: int, buffer_size: int):
-        if batch_size < 1 or buffer_size < 1:
-            raise ValueError("batch_size and buffer_size must be at least 1")
+        if not 1 <= batch_size <= VALUES_PER_MESSAGE:
+            raise ValueError(f"batch_size is {batch_size}: give 1 to {VALUES_PER_MESSAGE}")
+        if buffer_size < 1:
+            raise ValueError(f"buffer_size is {buffer_size}: give 1 or more")
         self._opening = opening
         self._opening.writer_id = uuid.uuid4().hex
         self._batch_size = batch_size
