@@ -7,6 +7,10 @@
 namespace bms::classify {
 namespace {
 
+// Each segment is another chance of a false change, so beyond the first one a
+// change needs odds of 3 to 1 against there being none.
+constexpr double kMostDoubt = 0.25;
+
 class Search {
  public:
   Search(const Rows& rows, const Finding& whole, const ClassifyOptions& options,
@@ -64,8 +68,9 @@ class Search {
                          [this](double) { return progress_(fraction_); });
     if (absl::IsCancelled(posterior.status())) return posterior.status();
     // Rows too tied to classify show no change.
-    if (posterior.ok())
+    if (posterior.ok() && posterior->models[kMedian][0] <= kMostDoubt) {
       entry->second = Decide(*posterior, begin + LeastSide(rows_));
+    }
     return entry->second;
   }
 
