@@ -42,7 +42,12 @@ int ExitStatus(const absl::Status& status) {
 }
 
 void Declare(const Flag& flag, CLI::App& app) {
-  const auto parse = [&flag](const std::string& text) {
+  const auto parse = [&flag, &app](const std::string& text) {
+    // As when a script leaves a variable unset: --stream $ID --close.
+    if (text.starts_with("--") && !flag.positional() &&
+        app.get_option_no_throw(text) != nullptr) {
+      throw CLI::ValidationError(flag.name + " needs a value");
+    }
     if (const absl::Status status = flag.parse(text); !status.ok()) {
       throw CLI::ValidationError(flag.name + " must be " +
                                  std::string(status.message()) + ", not '" +
@@ -51,11 +56,14 @@ void Declare(const Flag& flag, CLI::App& app) {
   };
   CLI::Option* option = nullptr;
   if (flag.positional() || !flag.placeholder.empty()) {
-    option = app.add_option(flag.name, [parse](const CLI::results_t& texts) {
+    const auto parse_all = [&flag, parse](const CLI::results_t& texts) {
+      if (texts.size() > 1 && !flag.repeatable) {
+        throw CLI::ValidationError(flag.name + " may be given only once");
+      }
       std::for_each(texts.begin(), texts.end(), parse);
       return true;
-    });
-    if (flag.repeatable) option->take_all();
+    };
+    option = app.add_option(flag.name, parse_all)->take_all();
     if (flag.repeatable && flag.positional()) {
       option->expected(1, -1)->allow_extra_args();
     }
@@ -97,11 +105,12 @@ absl::Status RefuseExtras(const Command& command, const CLI::App& app) {
     if (extra == "--") continue;
     if (extra.size() > 1 && extra.starts_with('-')) {
       // Whatever follows "=" may be a token.
-      return UsageError("unknown option " + extra.substr(0, extra.find('=')));
+      const std::string name = extra.substr(0, extra.find('='));
+      return UsageError("unknown option " + name + Suggestion(command, name));
     }
-    return UsageError(
-        (command.run ? "unexpected argument '" : "unknown command '") + extra +
-        "'");
+    if (command.run) return UsageError("unexpected argument '" + extra + "'");
+    return UsageError("unknown command '" + extra + "'" +
+                      Suggestion(command, extra));
   }
   return absl::OkStatus();
 }
@@ -167,6 +176,9 @@ int Run(const Command& root, int argc, const char* const* argv) {
     return ExitStatus(Print(root.name + " " BMS_VERSION "\n"));
   } catch (const CLI::CallForHelp&) {
     wants_help = true;
+  } catch (const CLI::ArgumentMismatch& error) {
+    const std::string what = error.what();  // It starts with the flag.
+    status = UsageError(what.substr(0, what.find(':')) + " needs a value");
   } catch (const CLI::ParseError& error) {
     status = UsageError(error.what());
   }

@@ -61,6 +61,9 @@ absl::Status UsageError(const std::string& message);
 // `path` is the command as typed, such as "bms streams list".
 std::string Help(const Command& command, const std::string& path);
 
+// "; did you mean X?" if `typed` is near a flag or subcommand, or else nothing.
+std::string Suggestion(const Command& command, const std::string& typed);
+
 // Runs the command that the arguments name, and returns the exit status.
 int Run(const Command& root, int argc, const char* const* argv);
 

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <numeric>
+
 #include "client/cli/command.h"
 #include "client/cli/output/text.h"
 
@@ -32,7 +35,36 @@ std::string Entry(const std::string& term, const std::string& description,
   return text.replace(2, term.size(), term);
 }
 
+size_t EditDistance(const std::string& from, const std::string& to) {
+  std::vector<size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    size_t diagonal = row[0]++;
+    for (size_t i = 1; i < row.size(); ++i) {
+      const size_t replaced = diagonal + (letter == to[i - 1] ? 0 : 1);
+      diagonal = row[i];
+      row[i] = std::min({replaced, row[i] + 1, row[i - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
 }  // namespace
+
+std::string Suggestion(const Command& command, const std::string& typed) {
+  std::string best;
+  size_t least = 3;
+  const auto consider = [&](const std::string& name) {
+    const bool cut_short = typed.size() > 3 && name.starts_with(typed);
+    const size_t distance = cut_short ? 1 : EditDistance(typed, name);
+    if (distance >= least) return;
+    least = distance;
+    best = name;
+  };
+  for (const Flag& flag : command.flags) consider(flag.name);
+  for (const Command& other : command.subcommands) consider(other.name);
+  return best.empty() ? "" : "; did you mean " + best + "?";
+}
 
 std::string Help(const Command& command, const std::string& path) {
   std::string help = fmt::format("{}.\n\nUsage: {}{}\n", command.summary, path,
@@ -48,8 +80,9 @@ std::string Help(const Command& command, const std::string& path) {
     heading = flag.heading;
     help += Entry(Spelling(flag), flag.help, 27);
   }
-  if (!command.examples.empty())
+  if (!command.examples.empty()) {
     help += "\nExamples:" + command.examples + "\n";
+  }
   return help;
 }
 

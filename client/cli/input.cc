@@ -22,9 +22,13 @@ void Series::Append(const reader::Rows& more) {
 absl::StatusOr<Input> Input::Open(const std::string& path,
                                   const reader::Options& options,
                                   const std::string& activity) {
-  BMS_ASSIGN_OR_RETURN(reader, reader::Reader::Open(path, options));
-  Series heading{path == "-" ? "standard input" : path, reader.columns(), {}};
-  return Input(std::move(heading), std::move(reader), activity);
+  auto reader = reader::Reader::Open(path, options);
+  if (absl::IsFailedPrecondition(reader.status())) {  // Such as a folder.
+    return absl::InvalidArgumentError(reader.status().message());
+  }
+  BMS_RETURN_IF_ERROR(reader.status());
+  Series heading{path == "-" ? "standard input" : path, reader->columns(), {}};
+  return Input(std::move(heading), *std::move(reader), activity);
 }
 
 Input::Input(Series heading, reader::Reader reader, const std::string& activity)

@@ -25,8 +25,8 @@ int main(int argc, char** argv) {
   bms watch --stream tank --from-start
 
 Exit status:
-  0 done            3 bad readings or calibration   6 server away
-  1 other failure   4 not found                     7 access denied
-  2 bad usage       5 conflict with stored state    8 past a limit)";
+  0 done            3 input refused                6 server away
+  1 other failure   4 not found                    7 access denied
+  2 bad usage       5 conflict with stored state   8 past a limit)";
   return cli::Run(root, argc, argv);
 }

@@ -83,6 +83,24 @@ void AddMethodFlags(Command& command, DetectOptions& options) {
               "Local: the standard deviation (1)");
 }
 
+absl::Status CheckMethodFlags(const DetectOptions& options) {
+  const Prior& prior = options.prior;
+  const Prior usual;
+  if (prior.family != PriorFamily::kInverseMoment &&
+      (prior.q != usual.q || prior.nu != usual.nu || prior.s != usual.s)) {
+    return UsageError(
+        "--prior-q, --prior-nu and --prior-s need --prior inverse_moment");
+  }
+  if (prior.family != PriorFamily::kMoment && prior.v != usual.v) {
+    return UsageError("--prior-v needs --prior moment");
+  }
+  if (prior.family != PriorFamily::kLocal && prior.omega != usual.omega) {
+    return UsageError("--prior-omega needs --prior local");
+  }
+  const absl::Status valid = Validate(prior);
+  return valid.ok() ? valid : UsageError(std::string(valid.message()));
+}
+
 void AddFileFlags(Command& command, reader::Options& options) {
   command.heading = "File layout (worked out from the file unless given)";
   command
@@ -99,6 +117,9 @@ void AddFileFlags(Command& command, reader::Options& options) {
               "point or comma");
   command.Add("--date-order ORDER", Text(options.date_order),
               "dmy, mdy or ymd");
+  command.Add("--time-zone NAME", Text(options.time_zone),
+              "Of times that name none, such as Europe/Berlin or local "
+              "(default UTC)");
   command.Add("--encoding NAME", Text(options.encoding),
               "Such as utf-16 or windows-1252");
   command

@@ -29,6 +29,9 @@ void AddFilterFlags(Command& command, EventFilter& filter);
 void AddMethodFlags(Command& command, DetectOptions& options);
 void AddFileFlags(Command& command, reader::Options& options);
 
+// Refuses a prior's parameter that is out of range, or that would be ignored.
+absl::Status CheckMethodFlags(const DetectOptions& options);
+
 }  // namespace bms::cli
 
 #endif  // BMS_CLIENT_CLI_SHARED_FLAGS_H_

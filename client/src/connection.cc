@@ -103,10 +103,16 @@ std::string Cause(const std::string& message, bool tls) {
   if (!absl::StartsWith(message, "failed to connect")) return message;
   std::string cause = message.substr(message.rfind(": ") + 2);
   if (absl::StrContains(cause, "refused")) return cause + " (is bmsd running?)";
+  if (absl::StrContains(cause, "http1")) {
+    return "this port speaks HTTP (give the one that bmsd has as --listen)";
+  }
+  if (absl::StrContains(cause, "wrong version number")) {
+    return "it does not use TLS";
+  }
   if (tls) {
     return cause +
-           " (check that it uses TLS, that its certificate has this name and "
-           "the given authority, and whether it wants one from the client)";
+           " (check that its certificate has this name and the given "
+           "authority, and whether it wants one from the client)";
   }
   if (absl::StrContains(cause, "closed") || absl::StrContains(cause, "reset")) {
     return cause + " (does it want TLS?)";

@@ -215,8 +215,9 @@ StoredEvent FromMessage(const v1::Event& message) {
   event.shift = message.shift();
   event.log_r = message.log_r();
   event.log_c = message.log_c();
-  if (message.has_warning_index())
+  if (message.has_warning_index()) {
     event.warning_index = message.warning_index();
+  }
   event.excerpt = {ToVector(message.excerpt().indices()),
                    ToVector(message.excerpt().values()),
                    ToVector(message.excerpt().coordinates())};

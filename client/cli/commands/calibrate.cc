@@ -92,6 +92,7 @@ absl::Status PlotTraining(const CalibrateArguments& args,
 }
 
 absl::Status RunCalibrate(const CalibrateArguments& args) {
+  BMS_RETURN_IF_ERROR(CheckMethodFlags(args.options.detect));
   BMS_RETURN_IF_ERROR(CheckDestination(args));
   std::vector<Series> plotted;
   std::vector<std::vector<double>> training;

@@ -78,8 +78,10 @@ absl::Status Show(Format format, const Classification& result,
                      Grouped(result.missing_count),
                      Count(result.row_count, "row")));
   }
-  if (format == Format::kJson)
-    return Print(ToJson(result, series.columns.names));
+  if (format == Format::kJson) {
+    return Print(ToJson(result, series.columns.names, series.axis(),
+                        series.rows.coordinates));
+  }
   return Print(Wrap(result.verdict) + "\n" + PosteriorTable(result) +
                (result.changes.empty() ? "" : "\n") +
                MomentTable(result, series));
@@ -125,10 +127,11 @@ Command ClassifyCommand() {
               "Go on to classify each side of a change, to find several");
   command.Add("--seed N", Integer(options.seed, 0, kMaxIndex),
               "Seeds the random draws (default 0)");
-  command.Add("--training-draws N", Integer(options.training_draws, 1, 1e9),
+  command.Add("--training-draws N",
+              Integer(options.training_draws, 1, kMaxDraws),
               "Minimal training samples behind each Bayes factor");
   command.Add(
-      "--importance-draws N", Integer(options.importance_draws, 1, 1e9),
+      "--importance-draws N", Integer(options.importance_draws, 1, kMaxDraws),
       "Importance samples behind each integral of the covariance model");
   AddJsonFlag(command, args->format);
   AddFileFlags(command, args->layout);

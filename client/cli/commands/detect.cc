@@ -53,6 +53,7 @@ std::string ChangeTable(const Detection& detection, const Series& series) {
 }
 
 absl::Status RunDetect(const DetectArguments& args) {
+  BMS_RETURN_IF_ERROR(CheckMethodFlags(args.method));
   BMS_ASSIGN_OR_RETURN(series, ReadSeries(args.file, args.layout));
   ProgressLine progress("Detecting");
   DetectOptions options = args.method;

@@ -35,6 +35,16 @@ struct SendArguments {
 absl::Status SkipWhatIsHeld(const SendArguments& args,
                             const StoredStream& stream, Input& input,
                             Overlap& overlap) {
+  if (const Axis axis = input.heading().axis();
+      stream.axis.value_or(axis) != axis) {
+    constexpr const char* kAxes[] = {"no times or positions", "times",
+                                     "positions"};
+    return absl::FailedPreconditionError(fmt::format(
+        "stream '{}' has {}, but {} has {}. Nothing was sent. Choose another "
+        "--stream or --axis-column",
+        stream.name, kAxes[static_cast<int>(*stream.axis)],
+        input.heading().name, kAxes[static_cast<int>(axis)]));
+  }
   if (args.append) return absl::OkStatus();
   const int64_t held = stream.detector.next_index;
   // A wrong guess would use up live readings, which cannot be read again.
@@ -79,11 +89,9 @@ void NoteWhatIsDurable(const Writer& writer) {
   const int64_t durable = writer.acknowledged_index();
   const int64_t unsure = writer.next_index() - durable;
   Note(fmt::format(
-      "Stopped after sending {}{}; the next index is {}.",
+      "Stopped with {} acknowledged{}; the next index is {}.",
       Count(durable - writer.stream().detector.next_index, "reading"),
-      unsure > 0 ? " and " + Grouped(unsure) + " that were not acknowledged"
-                 : "",
-      durable));
+      unsure > 0 ? " and " + Grouped(unsure) + " not" : "", durable));
 }
 
 absl::Status Deliver(const SendArguments& args, const Client& client,
@@ -165,6 +173,8 @@ absl::Status RunSend(const SendArguments& args) {
     BMS_ASSIGN_OR_RETURN(closed, client.CloseStream(args.stream));
     delivery.closed = true;
     NoteIfStale(closed.detector);
+  } else if (const auto now = client.GetStream(args.stream); now.ok()) {
+    NoteIfStale(now->detector);
   }
   return Report(args, delivery);
 }

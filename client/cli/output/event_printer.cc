@@ -9,8 +9,9 @@ namespace bms::cli {
 
 EventPrinter::EventPrinter(Options options) : options_(std::move(options)) {
   if (options_.stored) options_.axis_title = "at";
-  if (options_.format == Format::kCsv)
+  if (options_.format == Format::kCsv) {
     header_ = EventCsvHeader(options_.stored);
+  }
 }
 
 absl::Status EventPrinter::Print(std::span<const StoredEvent> events) {

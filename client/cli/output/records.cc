@@ -53,6 +53,11 @@ std::string CsvRow(const Json& record) {
   return line;
 }
 
+std::optional<double> CoordinateAt(std::span<const double> coordinates,
+                                   int64_t index) {
+  return coordinates.empty() ? std::nullopt : std::optional(coordinates[index]);
+}
+
 void PutCoordinate(Json& record, Axis axis, std::optional<double> coordinate) {
   const bool time = coordinate && axis == Axis::kTime;
   record["position"] = axis == Axis::kPosition ? OrNull(coordinate) : Json();
@@ -78,9 +83,7 @@ void PutChange(Json& record, const T& change, Axis axis,
 Json Flatten(const Change& change, Axis axis,
              std::span<const double> coordinates) {
   Json record;
-  PutChange(record, change, axis,
-            coordinates.empty() ? std::nullopt
-                                : std::optional(coordinates[change.index]));
+  PutChange(record, change, axis, CoordinateAt(coordinates, change.index));
   record["log_bayes_factor"] = change.log_bayes_factor;
   record["posterior"] = change.posterior;
   return record;
@@ -251,7 +254,8 @@ std::string EventJson(const StoredEvent& event, bool stored, bool excerpt) {
 }
 
 std::string ToJson(const Classification& classification,
-                   std::span<const std::string> channels) {
+                   std::span<const std::string> channels, Axis axis,
+                   std::span<const double> coordinates) {
   Json json;
   json["verdict"] = classification.verdict;
   json["model"] = Name(classification.model);
@@ -260,11 +264,14 @@ std::string ToJson(const Classification& classification,
   json["posterior"]["median"] = Nest(classification.median);
   json["changes"] = Json::array();
   for (const ClassifiedChange& change : classification.changes) {
-    json["changes"].push_back({{"index", change.index},
-                               {"model", Name(change.model)},
-                               {"probability", change.probability},
-                               {"before", Nest(change.before)},
-                               {"after", Nest(change.after)}});
+    Json record;
+    record["index"] = change.index;
+    PutCoordinate(record, axis, CoordinateAt(coordinates, change.index));
+    record["model"] = Name(change.model);
+    record["probability"] = change.probability;
+    record["before"] = Nest(change.before);
+    record["after"] = Nest(change.after);
+    json["changes"].push_back(WithoutNulls(record));
   }
   json["channels"] = std::vector(channels.begin(), channels.end());
   json["row_count"] = classification.row_count;

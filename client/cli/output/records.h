@@ -44,7 +44,8 @@ std::string EventCsv(const StoredEvent& event, bool stored);
 std::string EventJson(const StoredEvent& event, bool stored, bool excerpt);
 
 std::string ToJson(const Classification& classification,
-                   std::span<const std::string> channels);
+                   std::span<const std::string> channels, Axis axis,
+                   std::span<const double> coordinates);
 std::string ToJson(const Simulation& simulation);
 std::string ToJson(const Delivery& delivery);
 

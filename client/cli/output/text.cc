@@ -96,21 +96,18 @@ std::string CountReadings(int64_t count, int64_t missing, int64_t spikes) {
 }
 
 std::string Figure(double value, double detail) {
-  if (value == 0) return "0";
+  if (value == 0 || !std::isfinite(value)) return fmt::format("{}", value + 0);
   const double magnitude = std::floor(std::log10(std::abs(value)));
   double digits = 4;
-  if (magnitude < 9) digits = std::max(digits, magnitude + 1);  // No exponent.
   if (detail != 0) {
-    digits = std::max(digits,
-                      magnitude - std::floor(std::log10(std::abs(detail))) + 3);
+    const double span = magnitude - std::floor(std::log10(std::abs(detail)));
+    digits = std::clamp(span + 3, digits, 15.0);
   }
-  std::string text =
-      fmt::format("{:#.{}g}", value, static_cast<int>(std::min(digits, 15.0)));
-  if (text.ends_with('.')) text.pop_back();
-  if (text.ends_with(".0") && magnitude + 1 >= digits) {
-    text.resize(text.size() - 2);
+  if (magnitude < -4 || magnitude >= 12) {
+    return fmt::format("{:.{}e}", value, static_cast<int>(digits) - 1);
   }
-  return text;
+  const int decimals = std::max(digits - magnitude - 1, 0.0);
+  return fmt::format("{:.{}f}", value, decimals);
 }
 
 std::string SignedFigure(double value) {

@@ -16,6 +16,7 @@ namespace {
 constexpr double kPlotWidth = 900;
 constexpr double kCharacterWidth = 7;  // A generous mean, at 12 pixels.
 constexpr size_t kMostDots = 6000;     // More readings are drawn as a curve.
+constexpr size_t kMostLines = 60;  // More changes are only marked at the top.
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
 constexpr char kDotStyle[] =
@@ -60,6 +61,10 @@ double FiniteMean(std::span<const double> values) {
   return count > 0 ? sum / count : NAN;
 }
 
+std::vector<Tick> UprightTicks(const Scale& y) {
+  return NumberTicks(y.low, y.high, (y.from - y.to) / 26);
+}
+
 // Draws one plot, downwards from the top of its own coordinates.
 class Drawing {
  public:
@@ -99,7 +104,7 @@ Drawing::Drawing(const Plot& plot)
   const auto [low, high] = Extent(ys_);
   const Scale y(low, high, 0.08, 400, 100);
   size_t widest = 3;
-  for (const Tick& tick : NumberTicks(y.low, y.high, 8)) {
+  for (const Tick& tick : UprightTicks(y)) {
     widest = std::max(widest, tick.label.size());
   }
   left_ = 44 + kCharacterWidth * widest;
@@ -113,7 +118,7 @@ Drawing::Drawing(const Plot& plot)
       AddPanel(y, series_.columns.names.front(), plot.scores.empty());
   DrawReadings(panel);
   DrawChanges(panel);
-  LabelChanges(panel);
+  if (plot.changes.size() <= kMostLines) LabelChanges(panel);
   if (!plot.scores.empty()) DrawScores();
 }
 
@@ -132,8 +137,7 @@ Panel Drawing::AddPanel(const Scale& y, std::string_view y_title, bool last) {
     title.clear();
     for (Tick& tick : ticks) tick.label.clear();
   }
-  svg_ += panel.Axes(ticks, NumberTicks(y.low, y.high, (y.from - y.to) / 36),
-                     title, y_title);
+  svg_ += panel.Axes(ticks, UprightTicks(y), title, y_title);
   bottom_ = y.from;
   return panel;
 }
@@ -175,6 +179,11 @@ void Drawing::DrawChanges(const Panel& panel) {
   std::string intervals;
   std::string lines;
   for (const Change& change : plot_.changes) {
+    if (plot_.changes.size() > kMostLines) {
+      lines +=
+          fmt::format("M{:.1f} {}v-8", panel.x(xs_[change.index]), panel.y.to);
+      continue;
+    }
     intervals += panel.Band(xs_[change.index_low], xs_[change.index_high]);
     lines += panel.Vertical(xs_[change.index]);
   }
@@ -225,7 +234,9 @@ void Drawing::DrawLegend() {
   svg_ += "<g class='legend'>\n";
   add("readings", "m-5 2h.1m5 -4h.1m5 3h.1", kDotStyle);
   add("segment mean", "m-8 0h16", kLevelStyle);
-  if (!plot_.changes.empty()) {
+  if (plot_.changes.size() > kMostLines) {
+    add("change", "m0 -4v8", kChangeStyle);
+  } else if (!plot_.changes.empty()) {
     svg_ += SvgPath(fmt::format("M{} 59h12v14h-12z", x + 2), kIntervalStyle);
     add("change, 95% interval", "m0 -7v14", kChangeStyle);
   }
