@@ -1,0 +1,38 @@
+"""scripts/demo.sh."""
+
+import os
+import re
+import signal
+import subprocess
+import urllib.request
+
+from support.system import BIN, DEADLINE, ROOT, environment, wait_for
+
+
+def demo(folder, *flags):
+    env = environment({"BMS_BIN": str(BIN), "TMPDIR": str(folder)})
+    command = [ROOT / "scripts/demo.sh", *flags]
+    done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=DEADLINE)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    return done.stdout
+
+
+def test_it_finds_the_boundaries_and_cleans_up(tmp_path):
+    shown = demo(tmp_path)
+    assert "Found 4 of the 4 true boundaries" in shown and "bms_readings_total 2265" in shown
+    assert not list(tmp_path.iterdir())
+
+
+def test_keep_leaves_a_server_and_an_instrument_until_they_are_stopped(tmp_path, cli):
+    shown = demo(tmp_path, "--keep")
+    try:
+        page = re.search(r"Live page: +(\S+)", shown)[1]
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        assert b"<html" in direct.open(page, timeout=DEADLINE).read()
+        address = re.search(r"--server (\S+)", shown)[1]
+        show = ("streams", "show", "simulated/chamber", "--server", address)
+        before = cli.json(*show)["next_index"]
+        wait_for(lambda: cli.json(*show)["next_index"] > before)
+    finally:
+        os.kill(int(re.search(r"kill (\d+)", shown)[1]), signal.SIGTERM)
+    wait_for(lambda: not list(tmp_path.iterdir()))
