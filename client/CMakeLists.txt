@@ -1,4 +1,6 @@
-add_subdirectory(reader)
+if(BMS_BUILD_CLI OR BMS_BUILD_TESTS OR BMS_FUZZ)
+  add_subdirectory(reader)
+endif()
 if(NOT BMS_BUILD_CLIENT)
   return()
 endif()

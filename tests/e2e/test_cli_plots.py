@@ -1,0 +1,82 @@
+"""--plot, judged by reading positions back from the picture's own axes."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from support.series import steps, write_csv
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+class Picture:
+    def __init__(self, path):
+        self._root = ElementTree.parse(path).getroot()
+        self.texts = [text.text for text in self._root.iter(f"{SVG}text")]
+        for each in self._root.iter(f"{SVG}path"):
+            assert not re.search("nan|inf", each.get("d"))
+
+    def marks(self, kind):
+        """Where each stroke of this class starts, outside the legends."""
+        paths = self._root.findall(f"{SVG}g/{SVG}path[@class='{kind}']")
+        starts = (re.findall(r"M([\d.]+) ([\d.]+)", path.get("d")) for path in paths)
+        return [(float(x), float(y)) for each in starts for x, y in each]
+
+    def label(self, text, anchor):
+        """The place of the last label that says this."""
+        labels = self._root.findall(f".//{SVG}text[@text-anchor='{anchor}']")
+        last = [label for label in labels if label.text == text][-1]
+        return float(last.get("x")), float(last.get("y"))
+
+
+def test_changes_levels_and_spikes_lie_where_the_axes_say(cli, tmp_path):
+    values = steps(1000, every=400)
+    values[100] = 500
+    cli("detect", write_csv(tmp_path / "a.csv", values), "--plot", "a.svg")
+    picture = Picture(tmp_path / "a.svg")
+    zero, last = (picture.label(text, "middle")[0] for text in ("0", "1000"))
+    for kind, expected in (("changes", [400, 800]), ("spikes", [100])):
+        drawn = [1000 * (x - zero) / (last - zero) for x, _ in picture.marks(kind)]
+        assert drawn == pytest.approx(expected, abs=0.5)
+    low, high = (picture.label(text, "end")[1] - 4 for text in ("0", "8"))
+    assert [y for _, y in picture.marks("levels")] == pytest.approx([low, high, low], abs=4)
+    assert {"a.csv", "dose", "index"} <= set(picture.texts)
+
+
+def test_calibrate_and_scan_draw_scores_and_warnings(cli, tmp_path):
+    files = [write_csv(tmp_path / f"{i}.csv", steps(1200, seed=i)) for i in range(2)]
+    cli("calibrate", *files, "--out", "c.json", "--plot", "c.svg")
+    training = Picture(tmp_path / "c.svg")
+    assert {"0.csv", "1.csv"} <= set(training.texts) and len(training.marks("scores")) == 2
+    cli("scan", files[0], "--calibration-file", "c.json", "--plot", "s.svg")
+    scan = Picture(tmp_path / "s.svg")
+    assert (len(scan.marks("warnings")), len(scan.marks("scores"))) == (2, 1)
+
+
+def test_names_stay_text(cli, tmp_path):
+    name = "<script>&'.csv"
+    rows = "".join(f"{value}\n" for value in steps(100))
+    (tmp_path / name).write_text("</text><script>\n" + rows)
+    cli("detect", name, "--plot", "a.svg")
+    assert {name, "</text><script>"} <= set(Picture(tmp_path / "a.svg").texts)
+
+
+def test_times_are_labelled_as_dates(cli, tmp_path):
+    rows = (f"2025-03-{1 + i // 24:02}T{i % 24:02}:00Z,{v}\n" for i, v in enumerate(steps(168)))
+    cli("detect", "-", "--plot", "a.svg", input="time,counts\n" + "".join(rows))
+    assert {"2025-03-02", "2025-03-07"} <= set(Picture(tmp_path / "a.svg").texts)
+
+
+def test_a_long_series_makes_a_small_file(cli, tmp_path):
+    readings = cli("simulate", "steps", "--count", 200_000, "--noise", "spiked").stdout
+    cli("detect", "-", "--plot", "a.svg", input=readings)
+    assert (tmp_path / "a.svg").stat().st_size < 200_000
+    assert len(Picture(tmp_path / "a.svg").marks("changes")) == 799
+
+
+@pytest.mark.parametrize("low, high", [(5, 5), (0, 0), (0, 1e-320), (-1e308, 1e308)])
+def test_extreme_readings_are_drawn(cli, tmp_path, low, high):
+    file = write_csv(tmp_path / "a.csv", [low] * 50 + [float("nan")] + [high] * 50)
+    cli("detect", file, "--plot", "a.svg")
+    assert len(Picture(tmp_path / "a.svg").marks("readings")) == 100
