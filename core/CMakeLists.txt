@@ -14,6 +14,7 @@ add_library(bms_core STATIC
   src/calibration/calibrate.cc
   src/calibration/file.cc
   src/calibration/noise_model.cc
+  src/calibration/steady.cc
   src/calibration/summary.cc
   src/differences.cc
   src/guard.cc

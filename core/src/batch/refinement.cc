@@ -83,13 +83,21 @@ class Refinement {
   }
 
   // Orders the cuts for dropping, and is below the bar for those that must go.
+  // Of these the plainest goes first, so that the last cut on a soft edge is
+  // judged between the levels on either side.
   double Strength(int k) const {
     const Contrast contrast = At(k);
+    // No prior gives more evidence than this.
     const double most =
         contrast.shift() * contrast.shift() / (2 * contrast.variance());
-    if (thinned_ && contrast.OnSoftEdge())
-      return -1 / (1 + std::abs(contrast.shift()));
-    return most < bar_ ? most : Evidence(contrast);  // No prior gives more.
+    if (most >= bar_ && !(thinned_ && contrast.OnSoftEdge())) {
+      if (const double evidence = Evidence(contrast); evidence >= bar_)
+        return evidence;
+    }
+    const Spread& left = partition_.Before(k).spread;
+    const Spread& right = partition_[k].spread;
+    const double gap = right.mean - left.mean;
+    return -(1 / left.count + 1 / right.count) / (gap * gap + 1e-30);
   }
 
   void DropWeakCuts() {

@@ -223,7 +223,7 @@ absl::StatusOr<Calibration> Calibrate(
   summary.false_alarms_per_million =
       1e6 * noise.FalseAlarmRate(window, calibration.threshold);
   if (robust) SetWarning(options, noise, calibration);
-  Summarise(options, noise, calibration);
+  Summarise(options, noise, trained, calibration);
   if (absl::Status status = Validate(calibration); !status.ok()) {
     return absl::InvalidArgumentError(fmt::format(
         "the training gives no usable calibration, as {}; rescale the readings",

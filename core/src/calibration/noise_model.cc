@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "calibration/steady.h"
 #include "differences.h"
 #include "guard.h"
 
@@ -74,14 +75,9 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd,
   double products = 0;
   size_t seen = 0;
   for (const Fit& fit : fits) {
-    const size_t last = fit.selection.changes.size();
-    for (size_t k = 0; k <= last; ++k) {
-      // The readings beside a change may be its soft edge rather than noise.
-      const int64_t margin =
-          std::min<int64_t>(fit.window, std::ssize(fit.Segment(k)) / 4);
-      const int64_t begin = fit.Begin(k) + (k > 0 ? margin : 0);
-      const int64_t end = fit.Begin(k + 1) - (k < last ? margin : 0);
-      const double level = Mean(fit.values().subspan(begin, end - begin));
+    const SteadyReadings steady = SteadyReadings::Of(fit);
+    burst_count_ += steady.burst_count;
+    for (const auto& [begin, end, level] : steady.stretches) {
       std::vector<double>& run = runs_.emplace_back();
       for (int64_t i = begin; i < end; ++i) {
         const double residual = fit.values()[i] - level;
@@ -95,6 +91,7 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd,
       }
     }
   }
+  if (sample_.empty()) sample_ = raw_sample_ = {0};
   count_ = std::max(
       1.0, static_cast<double>(seen) - static_cast<double>(runs_.size()));
   sd_ = std::max(std::sqrt(squares / count_), least_sd);
@@ -121,7 +118,8 @@ double NoiseModel::DifferenceSd(int window) const {
         2 * power * (lag <= window ? 2 * window - 3 * lag : lag - 2 * window);
   }
   // The differences themselves overrule it where they are clearly larger, as
-  // with slow wander under white noise.
+  // with slow wander under white noise, or far smaller, as with smooth
+  // readings.
   double squares = 0;
   double count = 0;
   std::vector<double> differences;
@@ -134,7 +132,9 @@ double NoiseModel::DifferenceSd(int window) const {
     count += static_cast<double>(differences.size());
   }
   const double error = std::sqrt(window / (1.5 * count + window));
-  if (squares > modelled * count * (1 + 5 * error)) {
+  const double doubt = 1 + 5 * error;
+  if (squares > modelled * count * doubt ||
+      (squares > 0 && 2 * squares * doubt < modelled * count)) {
     return sd_ * std::sqrt(squares / count) / window * (1 + error);
   }
   return sd_ * std::sqrt(modelled) / window *

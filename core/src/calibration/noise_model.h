@@ -19,6 +19,9 @@ class NoiseModel {
 
   double sd() const { return sd_; }
   double correlation() const { return correlation_; }
+  int64_t burst_count() const {
+    return burst_count_;
+  }  // Left out of the model.
   // The number of independent readings that the residuals are worth.
   double effective_count() const;
 
@@ -45,6 +48,7 @@ class NoiseModel {
   std::vector<double> sample_;             // Of those, to stand for them all.
   std::vector<double> raw_sample_;         // The same before the guard.
   double spike_limit_ = 0;                 // Over sd_.
+  int64_t burst_count_ = 0;
   double count_ = 0;
   double sd_ = 0;
   double correlation_ = 0;

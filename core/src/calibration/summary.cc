@@ -24,6 +24,12 @@ const char* RuleInWords(ThresholdRule rule) {
   return "the false-alarm budget";
 }
 
+// At least three digits, and an exponent only for what is very large or small.
+std::string Figure(double value) {
+  return value >= 999.5 && value < 1e9 ? fmt::format("{:.0f}", value)
+                                       : fmt::format("{:.3g}", value);
+}
+
 std::string RateInWords(double per_million) {
   if (per_million < 0.01) return "fewer than 0.01 false changes";
   if (per_million >= 100)
@@ -35,9 +41,9 @@ std::string RateInWords(double per_million) {
 std::string SummaryText(const Calibration& calibration) {
   const CalibrationSummary& summary = calibration.summary;
   std::string text = fmt::format(
-      "Shifts of {:.3g} or more are found at least 99 times in 100, about {} "
+      "Shifts of {} or more are found at least 99 times in 100, about {} "
       "readings after they happen",
-      summary.smallest_shift, summary.delay);
+      Figure(summary.smallest_shift), summary.delay);
   if (calibration.profile == Profile::kRobust) {
     const double step = calibration.warning_clip - calibration.warning_slack;
     text += fmt::format(", and large ones bring a warning after {:.0f}",
@@ -46,15 +52,15 @@ std::string SummaryText(const Calibration& calibration) {
   return text +
          fmt::format(
              ". Noise like the training's gives {} per million readings. The "
-             "threshold is a shift of {:.3g}, set by {}.",
+             "threshold is a shift of {}, set by {}.",
              RateInWords(summary.false_alarms_per_million),
-             calibration.threshold, RuleInWords(summary.rule));
+             Figure(calibration.threshold), RuleInWords(summary.rule));
 }
 
 }  // namespace
 
 void Summarise(const CalibrationOptions& options, const NoiseModel& noise,
-               Calibration& calibration) {
+               std::optional<double> trained, Calibration& calibration) {
   CalibrationSummary& summary = calibration.summary;
   summary.text = SummaryText(calibration);
   const double wanted = std::max(kEnoughReadings, 10.0 * calibration.window);
@@ -72,12 +78,28 @@ void Summarise(const CalibrationOptions& options, const NoiseModel& noise,
         "readings.",
         noise.correlation(), noise.effective_count(), kEnoughReadings));
   }
+  if (noise.burst_count() > 0) {
+    summary.cautions.push_back(
+        fmt::format("The training has {} burst{} of outliers longer than a "
+                    "spike. They are left out of the "
+                    "false-alarm rate, and a stream may report each as a "
+                    "change and a change back.",
+                    noise.burst_count(), noise.burst_count() == 1 ? "" : "s"));
+  }
+  if (!options.min_shift && trained && *trained < calibration.threshold) {
+    summary.cautions.push_back(
+        fmt::format("The training has a shift of about {}, which is below the "
+                    "threshold. To find "
+                    "such shifts, ask for them (--min-shift), and the window "
+                    "will grow to suit.",
+                    Figure(*trained)));
+  }
   if (summary.smallest_shift >
       options.min_shift.value_or(summary.smallest_shift)) {
     summary.cautions.push_back(fmt::format(
-        "A window of {} is too short to find shifts of {:.3g} reliably. Leave "
+        "A window of {} is too short to find shifts of {} reliably. Leave "
         "the window out, and it will be chosen to suit.",
-        calibration.window, *options.min_shift));
+        calibration.window, Figure(*options.min_shift)));
   }
 }
 
