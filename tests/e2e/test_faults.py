@@ -30,19 +30,12 @@ def test_histories_survive_a_failing_disk_and_power_cuts(start_server, tmp_path)
     assert "disk is full" in server.log() and "the store works again" in server.log()
 
 
-def test_the_harness_notices_a_store_that_forgets(server, tmp_path):
-    def roll_back(trial):
-        server.kill()
-        saved = {path: path.read_bytes() for path in server.data_dir.iterdir()}
-        server.start()
-        trial.wait_for_progress()
-        server.kill()
-        for path, content in saved.items():
-            path.write_bytes(content)
-        server.start()
-
+def test_the_harness_notices_a_disk_that_only_pretends_to_sync(start_server, tmp_path):
+    server = start_server(start=False)
+    disk = FaultyDisk(server)
+    server.start()
     with pytest.raises(AssertionError, match="failed"):
-        run_trial([server], [roll_back], tmp_path, seed=3)
+        run_trial([server], [disk.lie_then_cut_power], tmp_path, seed=3)
 
 
 def test_a_restart_just_after_an_event_neither_repeats_nor_loses_it(server, calibration):

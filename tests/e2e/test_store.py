@@ -7,7 +7,7 @@ import pytest
 
 from support.bmsd import bmsd
 from support.series import steps
-from support.system import wait_for
+from support.system import ROOT, wait_for
 
 
 def files_in(folder):
@@ -79,3 +79,31 @@ def test_a_backup_of_a_busy_server_restores_and_resumes(server, client, start_se
         assert 1010 <= writer.next_index <= 100_000
         writer.write(values[writer.next_index:])
     assert outline(restored.list_events()) == outline(events)
+
+
+def fill_for_fixture(client):
+    for profile in ("robust", "paper"):
+        client.calibrate(profile, steps(3000, seed=0), profile=profile)
+        with client.writer(profile, profile) as writer:
+            writer.write(steps(1010, shift=12), positions=range(1010))
+
+
+def test_a_data_folder_of_the_first_release_still_resumes(start_server, tmp_path):
+    """It holds calibrations, events, and detectors between a change and its confirmation."""
+    fixture = ROOT / "tests/store/formats/folder-1"
+    if not fixture.exists():
+        server = start_server("--data-dir", fixture)
+        fill_for_fixture(bms.Client(server.address))
+        server.stop()
+        pytest.fail(f"{fixture} was absent, and has been made: commit it")
+
+    folder = shutil.copytree(fixture, tmp_path / "data")
+    client = bms.Client(start_server("--data-dir", folder).address)
+    for profile in ("robust", "paper"):
+        assert [e.index for e in client.list_events(profile, kinds="change")] == [500]
+        with client.writer(profile) as writer:
+            assert writer.next_index == 1010
+            writer.write(steps(1900, shift=12)[1010:], positions=range(1010, 1900))
+        changes = list(client.list_events(profile, kinds="change"))
+        assert [(e.index, e.position) for e in changes] == [(i, i) for i in (500, 1000, 1500)]
+        assert [e.shift for e in changes] == pytest.approx([12, -12, 12], abs=1)

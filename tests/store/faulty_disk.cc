@@ -8,6 +8,7 @@
 //   DIR.disk/full         likewise, the writes that would grow a file
 //   DIR.disk/sync         likewise syncs. As on Linux, the pages still read
 //                         back, but no later sync will save them.
+//   DIR.disk/lie          likewise syncs succeed without saving anything
 // Renaming and removal are durable at once.
 
 #include <fcntl.h>
@@ -79,6 +80,7 @@ void SaveDirtyPages(int fd, const WatchedFile& file) {
 int Sync(int fd, int system_call) {
   const WatchedFile file(fd);
   if (!file.watched()) return static_cast<int>(syscall(system_call, fd));
+  if (file.Has("lie")) return 0;
   const bool fails = file.Has("sync");
   if (!fails) SaveDirtyPages(fd, file);
   unlinkat(AT_FDCWD, file.In("dirty").c_str(), 0);

@@ -48,6 +48,12 @@ class FaultyDisk:
         (self._disk / "sync").unlink()
         self._node.start()
 
+    def lie_then_cut_power(self, trial: Trial) -> None:
+        """Syncs that save nothing. No store survives this, so it tests the harness."""
+        (self._disk / "lie").touch()
+        trial.wait_for_progress()
+        self.cut_power(trial)
+
     def _fail(self, switch: str) -> None:
         self._begin(switch)
         (self._disk / switch).unlink()

@@ -7,8 +7,7 @@ from typing import Any, Iterator, NamedTuple
 import bms
 
 from faults.actor import Actor
-from support.cli import Cli
-from support.system import DEADLINE
+from faults.program import Program
 
 
 class Received(NamedTuple):
@@ -59,28 +58,24 @@ class CliSubscriber(Subscriber):
 
     def __init__(self, name: str, addresses: list[str], follow: bool = True):
         super().__init__(name, addresses, follow)
-        self._process = Cli().start(
-            *("watch", "--from-start", "--json", *([] if follow else ["--no-follow"])),
-            *("--server", ",".join(addresses), "--retry-for", DEADLINE),
-            stdin=None,
-            stderr=None,
-        )
+        flags = ["--from-start", "--json", *([] if follow else ["--no-follow"])]
+        self._program = Program(addresses, "watch", *flags, stdin=None)
 
     def receive(self) -> Iterator[Received]:
-        assert self._process.stdout
-        with self._process.stdout as lines:
+        assert self._program.process.stdout
+        with self._program.process.stdout as lines:
             for event in map(json.loads, lines):
                 del event["create_time"]
                 cursor, text = event.pop("cursor"), json.dumps(event)
                 yield Received(cursor, event["stream"], event["detected_at_index"], text)
+        self._program.expect_success()
 
     def freeze(self) -> None:
-        self._process.send_signal(signal.SIGSTOP)
+        self._program.process.send_signal(signal.SIGSTOP)
 
     def thaw(self) -> None:
-        self._process.send_signal(signal.SIGCONT)
+        self._program.process.send_signal(signal.SIGCONT)
 
     def close(self) -> None:
         super().close()
-        self._process.kill()
-        self._process.wait()
+        self._program.close()

@@ -1,5 +1,6 @@
 """The harness's writers. Each sends its own seeded readings to the stream of its name."""
 
+import contextlib
 import itertools
 import random
 import subprocess
@@ -12,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faults.actor import Actor
+from faults.program import Program
 from faults.readings import readings
-from support.cli import Cli
 from support.stub import Ingest, Stub
 from support.system import DEADLINE
 
@@ -49,28 +50,26 @@ class CliWriter(Writer):
     """The C++ library, through `bms send -`."""
 
     def start(self) -> None:
-        self._process = Cli().start(
+        self._program = Program(
+            self.addresses,
             *("send", "-", "--stream", self.name, "--calibration", CALIBRATION),
-            *("--batch", self.rng.choice([16, 100, 4096]), "--server", ",".join(self.addresses)),
-            *("--retry-for", DEADLINE),
+            *("--batch", self.rng.choice([16, 100, 4096])),
             stdout=subprocess.DEVNULL,
-            stderr=None,
         )
         super().start()
 
     def run(self) -> None:
-        assert self._process.stdin
-        with self._process.stdin as pipe:
+        assert self._program.process.stdin
+        with contextlib.suppress(BrokenPipeError), self._program.process.stdin as pipe:
             pipe.write("dose\n")
             for values in self.produce():
                 pipe.write("".join(f"{value!r}\n" for value in values.tolist()))
                 pipe.flush()
-        assert self._process.wait(DEADLINE) == 0
+        self._program.expect_success()
 
     def close(self) -> None:
         super().close()
-        self._process.kill()
-        self._process.wait()
+        self._program.close()
 
 
 class RivalWriters(Writer):
