@@ -130,7 +130,7 @@ def test_absurd_options_are_refused_by_name(server):
         ("q", {"prior": {"q": -1}}),
         ("1e+308", {"prior": {"s": 1e308}}),
         ("omega", {"prior": {"family": "PRIOR_FAMILY_LOCAL", "omega": 0}}),
-        ("2147483647", {"prior": {"family": "PRIOR_FAMILY_MOMENT", "v": 2**31 - 1}}),
+        ("from 1 to 20", {"prior": {"family": "PRIOR_FAMILY_MOMENT", "v": 2**31 - 1}}),
         ("-1", {"change_count": -1}),
     ]:
         with refused("INVALID_ARGUMENT", word):

@@ -1,0 +1,250 @@
+// Two engines on one store, driven from many threads. The judge of their events
+// is a plain Detector that is given each stream whole.
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <future>
+#include <map>
+#include <random>
+#include <tuple>
+
+#include "bms/simulate.h"
+#include "server/base/log.h"
+#include "server/store/open.h"
+#include "tests/engine/clients.h"
+#include "tests/engine/unreliable_store.h"
+#include "tests/store/scratch.h"
+
+namespace bms::server {
+namespace {
+
+// Kind, index, deciding index and shift.
+using Finding = std::tuple<int, int64_t, int64_t, double>;
+using Findings = std::map<std::string, std::vector<Finding>>;
+
+template <typename Function>
+auto Spawn(Function function) {
+  return std::async(std::launch::async, std::move(function));
+}
+
+class EngineTest : public testing::Test {
+ protected:
+  EngineTest() {
+    StartLog("off");
+    // Small enough that writers must wait, and subscribers fall off the tail.
+    EngineOptions options;
+    options.max_uncommitted_bytes = 4'000;
+    options.tail_bytes = 20'000;
+    options.poll_interval = std::chrono::milliseconds(8);
+    options.progress_interval = std::chrono::milliseconds(50);
+    for (UnreliableStore& link : links_) {
+      nodes_.push_back(Engine::Start(link, options).value());
+    }
+    for (const char* name : {"c", "other"}) {
+      nodes_[0]->calibrations().Save(name, calibration_).value();
+    }
+  }
+
+  // Goes on from node to node, now and then of its own accord, until the
+  // stream has all the readings.
+  void WriteAll(const std::string& stream, unsigned seed) {
+    std::mt19937 random(seed);
+    int64_t durable = 0;
+    Eventually([&] {
+      const auto writer = TestWriter::Open(*nodes_[random() % 2], stream);
+      if (absl::IsUnavailable(writer.status())) return false;
+      int64_t index = writer.value()->acknowledged();
+      EXPECT_GE(index, durable) << "acknowledged readings were lost";
+      while (index < std::ssize(values_) && random() % 16 != 0) {
+        const int64_t first = std::max<int64_t>(0, index - random() % 20);
+        index =
+            std::min<int64_t>(index + 1 + random() % 300, std::ssize(values_));
+        if (!(*writer)->Push(first,
+                             std::span(values_).subspan(first, index - first)))
+          break;
+      }
+      const absl::Status end = (*writer)->Finish();
+      EXPECT_TRUE(end.ok() || absl::IsUnavailable(end) || absl::IsAborted(end))
+          << end;
+      durable = (*writer)->acknowledged();
+      return durable == std::ssize(values_);
+    });
+  }
+
+  // Reads `count` events, and changes node after every `stint` responses.
+  Findings ReadAll(size_t count, int node, int stint) {
+    std::vector<v1::Event> events;
+    for (const auto end = Clock::now() + std::chrono::minutes(2);
+         events.size() < count && Clock::now() < end; node = 1 - node) {
+      const auto subscriber =
+          TestSubscriber::Open(*nodes_[node], std::ssize(events));
+      for (int i = 0; i < stint && events.size() < count; ++i) {
+        if (!subscriber->Read(events)) break;
+      }
+    }
+    Findings findings;
+    int64_t cursor = 0;
+    for (const v1::Event& event : events) {
+      EXPECT_EQ(event.cursor(), ++cursor);
+      findings[event.stream()].emplace_back(event.kind(), event.index(),
+                                            event.detected_at_index(),
+                                            event.shift());
+    }
+    return findings;
+  }
+
+  // One thread writes for each name, beside three that subscribe.
+  void ExpectWholeHistories(const std::vector<std::string>& streams) {
+    std::vector<Event> events;
+    Detector(calibration_).Push(values_, events);
+    ASSERT_GT(events.size(), 100);
+    Findings expected;
+    for (const std::string& stream : streams) {
+      expected[stream].clear();
+      for (const Event& event : events) {
+        expected[stream].emplace_back(static_cast<int>(event.kind) + 1,
+                                      event.index, event.detected_at_index,
+                                      event.shift);
+      }
+    }
+    const size_t count = expected.size() * events.size();
+
+    std::vector<std::future<Findings>> readers;
+    for (const int stint : {2, 7, 1000}) {
+      readers.push_back(
+          Spawn([=, this] { return ReadAll(count, stint % 2, stint); }));
+    }
+    std::vector<std::future<void>> writers;
+    for (const std::string& stream : streams) {
+      writers.push_back(
+          Spawn([&, seed = writers.size()] { WriteAll(stream, seed); }));
+    }
+    for (auto& writer : writers) writer.get();
+    for (auto& reader : readers) EXPECT_EQ(reader.get(), expected);
+    EXPECT_EQ(ReadAll(count, 0, 1000), expected);
+    EXPECT_EQ(ReadRange(*store_).value().latest, count);
+  }
+
+  const std::vector<double> values_ =
+      SimulateSteps(Noise::kSpiked, 20'000, 8, 200, 1).values;
+  const Calibration calibration_ = Calibrate({&values_, 1}).value();
+  const ScratchFolder folder_;
+  const std::unique_ptr<Store> store_ =
+      OpenSqliteStore(folder_ / "data").value();
+  std::array<UnreliableStore, 2> links_{UnreliableStore(*store_),
+                                        UnreliableStore(*store_)};
+  std::vector<std::unique_ptr<Engine>> nodes_;
+};
+
+TEST_F(EngineTest, AnyNodeTakesAnyWriterAndAnySubscriber) {
+  ExpectWholeHistories({"a", "b", "c", "d", "e", "f"});
+}
+
+TEST_F(EngineTest, RivalWritersLeaveEachReadingOnce) {
+  ExpectWholeHistories({"a", "a", "a", "b", "b"});
+}
+
+TEST_F(EngineTest, ACommitOfUnknownOutcomeIsNeitherLostNorDoubled) {
+  for (UnreliableStore& link : links_) link.commit_fault_period = 8;
+  ExpectWholeHistories({"a", "b", "c"});
+  EXPECT_GT(links_[0].unreported_commits + links_[1].unreported_commits, 0);
+}
+
+TEST_F(EngineTest, ALateCommitIsFencedAndTheOthersGoOn) {
+  const auto late = TestWriter::Open(*nodes_[0], "a").value();
+  const auto other = TestWriter::Open(*nodes_[0], "b").value();
+  const auto newer = TestWriter::Open(*nodes_[1], "a").value();
+  late->Push(0, std::span(values_).first(100));
+  other->Push(0, std::span(values_).first(100));
+  EXPECT_TRUE(absl::IsAborted(late->Finish()));
+  EXPECT_EQ(late->acknowledged(), 0);
+  EXPECT_TRUE(other->Finish().ok());
+  EXPECT_EQ(other->acknowledged(), 100);
+  EXPECT_EQ(TestWriter::Open(*nodes_[1], "a").value()->acknowledged(), 0);
+}
+
+TEST_F(EngineTest, ANodeWithoutItsStoreTurnsItsClientsAwayUntilThatIsBack) {
+  Engine& node = *nodes_[0];
+  const auto writer = TestWriter::Open(node, "a").value();
+  const auto subscriber = TestSubscriber::Open(node, 0);
+  std::vector<v1::Event> events;
+  ASSERT_TRUE(subscriber->Read(events));
+
+  links_[0].away = true;
+  writer->Push(0, values_);
+  EXPECT_TRUE(absl::IsUnavailable(writer->Finish()));
+  EXPECT_EQ(writer->acknowledged(), 0);
+  EXPECT_TRUE(absl::IsUnavailable(subscriber->AwaitEnd()));
+  Eventually([&] { return !node.health().Ready().ok(); });
+  EXPECT_TRUE(nodes_[1]->health().Ready().ok());
+
+  links_[0].away = false;
+  Eventually([&] { return node.health().Ready().ok(); });
+  ExpectWholeHistories({"a"});
+}
+
+TEST_F(EngineTest, StreamsAreSwitchedClosedAndDeletedUnderTheirWriters) {
+  std::atomic<int> rounds = 0;
+  auto writing = Spawn([&] {
+    while (rounds < 10) {
+      const auto writer = TestWriter::Open(*nodes_[0], "a");
+      if (!writer.ok()) continue;
+      for (int64_t i = (*writer)->acknowledged();
+           rounds < 10 &&
+           (*writer)->Push(i, std::span(values_).subspan(i % 20'000, 100));
+           i += 100) {
+      }
+      (*writer)->Finish().IgnoreError();
+    }
+  });
+  v1::SwitchCalibrationRequest switching;
+  v1::CloseStreamRequest closing;
+  v1::DeleteStreamRequest deleting;
+  switching.set_name("a");
+  switching.set_calibration("other");
+  closing.set_name("a");
+  deleting.set_name("a");
+  for (; rounds < 10; ++rounds) {
+    Streams& streams = nodes_[rounds % 2]->streams();
+    Eventually([&] {
+      const auto recent = nodes_[0]->streams().Recent("a", {});
+      return recent.ok() && recent->values.size() >= 1000;
+    });
+    const v1::Stream switched = streams.Switch(switching, {}).value();
+    EXPECT_EQ(switched.calibration_index(), switched.next_index());
+    const v1::Stream closed = streams.Close(closing, {}).value();
+    EXPECT_TRUE(closed.closed());
+    EXPECT_EQ(closed.calibration(), "other");
+    EXPECT_GE(closed.next_index(), switched.next_index());
+    EXPECT_TRUE(streams.Delete(deleting, {}).ok());
+  }
+  writing.get();
+}
+
+TEST_F(EngineTest, AStopAcknowledgesAllThatWasAccepted) {
+  std::atomic<int> busy = 0;
+  std::vector<std::future<void>> writers;
+  for (const char* stream : {"a", "b", "c", "d"}) {
+    writers.push_back(Spawn([&, stream] {
+      const auto writer = TestWriter::Open(*nodes_[0], stream).value();
+      int64_t index = 0;
+      while (writer->Push(index,
+                          std::span(values_).subspan(index % 20'000, 100))) {
+        index += 100;
+        if (index == 2000) ++busy;
+      }
+      EXPECT_TRUE(absl::IsUnavailable(writer->Finish()));
+      EXPECT_GE(writer->acknowledged(), index);
+      EXPECT_EQ(TestWriter::Open(*nodes_[1], stream).value()->acknowledged(),
+                writer->acknowledged());
+    }));
+  }
+  Eventually([&] { return busy == 4; });
+  nodes_[0]->Stop();
+  for (auto& writer : writers) writer.get();
+  EXPECT_TRUE(absl::IsUnavailable(TestWriter::Open(*nodes_[0], "a").status()));
+}
+
+}  // namespace
+}  // namespace bms::server
