@@ -12,7 +12,10 @@ Pool::Pool(const char* name, int threads, bool background) {
   for (int i = 0; i < threads; ++i) {
     threads_.emplace_back([this, name, background] {
       pthread_setname_np(pthread_self(), name);
-      if (background) setpriority(PRIO_PROCESS, gettid(), 10);
+      if (background) {
+        setpriority(PRIO_PROCESS, gettid(),
+                    getpriority(PRIO_PROCESS, gettid()) + 10);
+      }
       Work();
     });
   }

@@ -7,6 +7,7 @@
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server_builder.h>
 
+#include "absl/synchronization/mutex.h"
 #include "server/base/files.h"
 #include "server/rpc/service.h"
 
@@ -84,6 +85,8 @@ RpcServer::RpcServer(Address address, Engine& engine, const Tokens& tokens)
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(
     const Address& address, const AccessOptions& access,
     int64_t max_in_flight_bytes, Engine& engine, const Tokens& tokens) {
+  // Debian's Abseil records the order of all gRPC's locks, under a global one.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   RouteLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

@@ -160,9 +160,10 @@ def test_an_event_holds_its_place_levels_and_readings(server, calibration, axis)
     assert list(kept.coordinates) == [places[i] for i in kept.indices]
 
 
-def test_filters_select_alike_live_stored_and_listed(server, calibration):
+def test_filters_select_alike_live_stored_and_listed(server):
     stub, values = server.stub(), steps(1700)
-    values[200:203] = [8.0] * 3  # Long enough for a warning, too short for a change.
+    calibrate(stub, window=40)
+    values[200:208] = [8.0] * 8  # Long enough for a warning, too short for a change.
     filters = [
         {}, {"stream": "a/1"}, {"prefix": "a/"}, {"kinds": [EVENT_KIND_CHANGE]},
         {"prefix": "b", "kinds": [EVENT_KIND_WARNING, EVENT_KIND_RETRACTION]},

@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "bms/simulate.h"
+#include "bms/v1/calibration.pb.h"
 #include "server/base/log.h"
 #include "server/store/open.h"
 #include "tests/engine/clients.h"

@@ -6,5 +6,5 @@ add_executable(service_bench EXCLUDE_FROM_ALL
 target_include_directories(service_bench PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(service_bench PRIVATE BMSD_PATH="$<TARGET_FILE:bmsd>")
 target_link_libraries(service_bench PRIVATE
-  absl::strings bms_core bms_service fmt::fmt SQLite::SQLite3)
+  absl::strings absl::synchronization bms_core bms_service fmt::fmt SQLite::SQLite3)
 add_dependencies(service_bench bmsd)

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/strings/numbers.h"
+#include "absl/synchronization/mutex.h"
 #include "tests/load/idle_server.h"
 #include "tests/load/report.h"
 #include "tests/load/rows.h"
@@ -47,6 +48,8 @@ Measurement ParseMeasurement(const std::string& text) {
 }
 
 void Main(const std::vector<std::string>& arguments) {
+  // As in bmsd, so that the baseline is not the slower for it.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   if (arguments.size() == 2 && arguments[0] == "idle-server") {
     return RunIdleServer(arguments[1]);
   }
