@@ -62,7 +62,8 @@ add_executable(bmsd
   serve.cc
   settings.cc)
 target_link_libraries(bmsd PRIVATE
-  bms_engine bms_page bms_service CLI11::CLI11 gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::HTTPLIB)
+  bms_engine bms_page bms_service
+  absl::synchronization CLI11::CLI11 gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::HTTPLIB)
 # It runs once, and optimising CLI11 would triple its build time.
 set_source_files_properties(settings.cc PROPERTIES
   COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)
