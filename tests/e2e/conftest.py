@@ -1,10 +1,12 @@
 """Fixtures shared by the end-to-end tests. Programs come from $BMS_BIN, or build/bin."""
 
+import contextlib
 import os
 
 import pytest
 from bms.v1.calibration_pb2 import CreateCalibrationRequest
 
+from faults.postgres import Postgres, database_url
 from support.certificates import Certificates
 from support.cli import Cli
 from support.series import steps
@@ -46,6 +48,20 @@ def calibration(server):
     """The name of a calibration on `server` that finds the changes of series.steps()."""
     request = CreateCalibrationRequest(name="steps", values=steps(3000, seed=0))
     return server.stub().CreateCalibration(iter([request])).name
+
+
+@pytest.fixture(scope="session")
+def session_postgres():
+    with contextlib.closing(Postgres()) as postgres:
+        postgres.create()
+        yield postgres
+
+
+@pytest.fixture
+def database(session_postgres):
+    """The URL of an empty PostgreSQL database, for --database."""
+    session_postgres.sql("DROP SCHEMA IF EXISTS bms CASCADE")
+    return database_url(session_postgres.address)
 
 
 @pytest.fixture

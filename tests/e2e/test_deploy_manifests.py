@@ -60,7 +60,9 @@ def test_kubernetes_manifests_fit_the_api(file):
 
 
 @pytest.mark.parametrize("file", ["single-node.yaml", "cluster.yaml"])
-def test_bmsd_with_the_pods_settings_answers_its_probes(file, start_server, certificates, tmp_path):
+def test_bmsd_with_the_pods_settings_answers_its_probes(
+    file, database, start_server, certificates, tmp_path
+):
     pod = documents(file)[0]["spec"]["template"]
     [container] = pod["spec"]["containers"]
     [service] = documents("service.yaml")
@@ -75,6 +77,7 @@ def test_bmsd_with_the_pods_settings_answers_its_probes(file, start_server, cert
             "tls.key": certificates.server_key.read_text(),
         },
         "bms-tokens": {"tokens": f"{TOKEN} admin\n"},
+        "bms-database": {"url": database},
     }
     mounts = {mount["name"]: mount["mountPath"] for mount in container["volumeMounts"]}
     for volume in pod["spec"]["volumes"]:
@@ -82,11 +85,18 @@ def test_bmsd_with_the_pods_settings_answers_its_probes(file, start_server, cert
         folder.mkdir(parents=True)
         for name, text in secrets[volume["secret"]["secretName"]].items():
             (folder / name).write_text(text)
-    values = {v["name"]: v["value"] for v in container["env"] if "value" in v}
-    server = start_server(env={k: f"{tmp_path}{v}" if "/" in v else v for k, v in values.items()})
+
+    def resolve(variable):
+        if value := variable.get("value"):
+            return f"{tmp_path}{value}" if value.startswith("/") else value
+        source = variable["valueFrom"]["secretKeyRef"]
+        return secrets[source["name"]][source["key"]]
+
+    server = start_server(env={each["name"]: resolve(each) for each in container["env"]})
 
     for name in ("startupProbe", "livenessProbe", "readinessProbe"):
         probe = container[name]["httpGet"]
         assert (probe["port"], probe["scheme"]) == ("http", "HTTPS")
         assert server.get(probe["path"], tls=certificates.context())[0] == 200
     assert bms.Client(server.address, token=TOKEN, tls_ca=certificates.ca).list_streams() == []
+    assert server.data_dir.exists() == (file == "single-node.yaml")

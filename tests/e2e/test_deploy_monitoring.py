@@ -1,4 +1,4 @@
-"""deploy/prometheus and the Grafana dashboard, with a real Prometheus and a real bmsd."""
+"""deploy/prometheus and the Grafana dashboard, with a real Prometheus and two real nodes."""
 
 import contextlib
 import json
@@ -25,13 +25,13 @@ def test_promtool_accepts_the_configuration_and_the_rules_pass_their_tests():
 
 
 @contextlib.contextmanager
-def prometheus(folder, target):
-    """Runs the shipped configuration, with another target and faster. Yields its query function."""
+def prometheus(folder, targets):
+    """Runs the shipped configuration, with other targets and faster. Yields its query function."""
     shutil.copytree(PROMETHEUS, folder)
     config = yaml.safe_load((folder / "prometheus.yml").read_text())
     config["global"]["scrape_interval"] = "500ms"
     (folder / "prometheus.yml").write_text(yaml.dump(config))
-    (folder / "targets.yml").write_text(yaml.dump([{"targets": [target]}]))
+    (folder / "targets.yml").write_text(yaml.dump([{"targets": targets}]))
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def get(path):
@@ -59,8 +59,11 @@ def prometheus(folder, target):
 
 
 def test_every_query_of_the_dashboard_and_every_metric_of_the_alerts_has_data(
-    server, calibration, tmp_path
+    database, start_server, tmp_path
 ):
+    nodes = [start_server("--database", database) for _ in range(2)]
+    client = bms.Client(nodes[0].address)
+    client.calibrate("steps", steps(3000, seed=0))
     expressions = [
         target["expr"].replace("$__rate_interval", "5m").replace("$stream", "tank")
         for panel in DASHBOARD["panels"]
@@ -73,14 +76,17 @@ def test_every_query_of_the_dashboard_and_every_metric_of_the_alerts_has_data(
     assert expressions and alerted
 
     with (
-        prometheus(tmp_path / "prometheus", server.http_address) as query,
-        bms.Client(server.address).writer("tank", calibration) as writer,
+        prometheus(tmp_path / "prometheus", [node.http_address for node in nodes]) as query,
+        client.writer("tank", "steps") as writer,
     ):
         def counted():
             writer.write(steps(1000))
             writer.flush()
-            return query("rate(bms_readings_total[5m]) > 0 and on () bms_stream_noise_ratio")
+            both = "count(bms_stream_noise_ratio) == 2"
+            return query(f"rate(bms_readings_total[5m]) > 0 and on () {both}")
 
         wait_for(counted, "two scrapes")
         assert [e for e in [*expressions, *alerted, 'up{job="bms"}'] if not query(e)] == []
-        assert [result["metric"][label] for result in query(metric)] == ["tank"]
+        assert [result["metric"][label] for result in query(metric)] == ["tank", "tank"]
+        # Both nodes report the stream, and its panels show it once.
+        assert {len(query(e)) for e in expressions if "bms_stream_" in e} == {1}

@@ -194,6 +194,23 @@ def test_it_follows_a_stream_from_nothing_and_through_a_restart(page, server, ca
     page.wait("#stream-note", "'s'")
 
 
+def test_a_node_says_when_another_has_the_latest_readings(page, database, start_server):
+    nodes = [start_server("--database", database) for _ in range(2)]
+    here, there = (bms.Client(node.address) for node in nodes)
+    here.calibrate("c", steps(3000, seed=0))
+    values = steps(700)
+    for client, part in ((here, values[:300]), (there, values[300:])):
+        with client.writer("s", "c") as writer:
+            writer.write(part)
+    page.open(nodes[0])
+    page.wait("#plot-note", "another node")
+    page.wait("#event-rows tr", "Change 500")
+    page.open(nodes[1])
+    page.wait("#name", "s")
+    assert page.texts("#plot-note") == []
+    assert page.plotted("readings-plot")["Reading"][0] == {"x": 300, "y": values[300]}
+
+
 def test_older_events_can_be_paged_through(page, server, calibration):
     with bms.Client(server.address).writer("s", calibration) as writer:
         writer.write(steps(2100, every=100))

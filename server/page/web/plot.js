@@ -206,11 +206,18 @@ export class Plot {
     return `Index ${format.count(x)}${where}`;
   }
 
+  /** A retraction only greys its warning's mark, unless that is out of view. */
+  #marked() {
+    const { events } = this.#picture;
+    const warned = new Set(events.filter((e) => e.kind === "warning").map((e) => e.index));
+    return events.filter((e) => e.kind !== "retraction" || !warned.has(e.index));
+  }
+
   /** @param {number} pixel */
   #open(pixel) {
     /** @param {StreamEvent} event */
     const away = (event) => Math.abs(this.#chart.scales.x.getPixelForValue(place(event)) - pixel);
-    const near = this.#picture.events.filter((event) => away(event) <= CLICK_PIXELS);
+    const near = this.#marked().filter((event) => away(event) <= CLICK_PIXELS);
     const event = near.find(({ kind }) => kind === "change") ?? near[0];
     if (event) location.hash = link(event.stream, event.cursor);
   }
@@ -225,7 +232,7 @@ export class Plot {
     ctx.beginPath();
     ctx.rect(area.left, 0, area.width, area.bottom);
     ctx.clip();
-    for (const event of events) {
+    for (const event of this.#marked()) {
       const pixel = x.getPixelForValue(place(event));
       if (event.kind === "change") {
         const left = x.getPixelForValue(event.index_low - 0.5);
