@@ -82,7 +82,9 @@ absl::Status Show(Format format, const Classification& result,
     return Print(ToJson(result, series.columns.names, series.axis(),
                         series.rows.coordinates));
   }
-  return Print(Wrap(result.verdict) + "\n" + PosteriorTable(result) +
+  const char* const title =
+      result.changes.size() > 1 ? "\nWere there one change at most:\n" : "\n";
+  return Print(Wrap(result.verdict) + title + PosteriorTable(result) +
                (result.changes.empty() ? "" : "\n") +
                MomentTable(result, series));
 }
@@ -117,7 +119,9 @@ Command ClassifyCommand() {
                   "Say whether the level, the noise or both changed");
   command.details =
       "Every numeric column but the times or positions is a channel. The "
-      "method is that of Son & Kim, and assumes normal noise.";
+      "method is that of Son & Kim. It assumes normal noise, so it takes "
+      "spikes "
+      "for a change of noise.";
   command.Add("FILE", Text(args->file), kFileHelp);
   command
       .Add("--event CURSOR", Integer(args->cursor, 1, kMaxIndex),
