@@ -118,7 +118,12 @@ bool AxisParser::Parse(std::string_view cell, double& coordinate) {
 }
 
 bool AxisParser::ParseNumeric(std::string_view cell, double& coordinate) {
-  if (!numbers_.Parse(cell, coordinate)) return Fail(numbers_.error());
+  if (!numbers_.Parse(cell, coordinate)) {
+    return Fail(
+        KindOf(cell) == Kind::kNumber
+            ? numbers_.error()
+            : fmt::format("{}; mend it, or {}", numbers_.error(), kIgnoreAxis));
+  }
   if (counts_days_ && coordinate > 0 && coordinate < 10 * kLastSerial) {
     // To the millisecond, which is all that a spreadsheet keeps.
     coordinate = FromWallClock(

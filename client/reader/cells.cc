@@ -64,7 +64,8 @@ bool StartsLikeNumber(std::string_view cell) {
 
 }  // namespace
 
-void Split(std::string_view line, char delimiter, Cells& cells) {
+[[gnu::flatten]] void Split(std::string_view line, char delimiter,
+                            Cells& cells) {
   cells.clear();
   if (delimiter == kSpaces) {
     while (line = Trim(line), !line.empty()) {
@@ -80,8 +81,9 @@ void Split(std::string_view line, char delimiter, Cells& cells) {
 }
 
 bool IsComment(std::string_view line) {
+  if (line.empty() || IsDigit(line[0])) return false;
   while (line.starts_with(' ')) line.remove_prefix(1);
-  if (line.starts_with("//")) return true;
+  if (line.starts_with("//") || line.starts_with("```")) return true;
   return line.starts_with('#') &&
          !IsSpreadsheetError(line.substr(0, line.find_first_of(",;\t| ")));
 }

@@ -16,7 +16,8 @@ using Cells = std::vector<std::string_view>;
 // Replaces `cells` by views into `line`, trimmed and without their quotes.
 void Split(std::string_view line, char delimiter, Cells& cells);
 
-// Starts with # or //, and not with a spreadsheet's error such as #N/A.
+// Starts with #, // or a Markdown fence, and not with a spreadsheet's error
+// such as #N/A.
 bool IsComment(std::string_view line);
 
 // A usual spelling of "no reading", the empty cell included.

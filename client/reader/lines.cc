@@ -108,7 +108,7 @@ bool Lines::SkipRestOfLineEnd() {
   return true;
 }
 
-size_t Lines::Find(char wanted, size_t& known) const {
+inline size_t Lines::Find(char wanted, size_t& known) const {
   if (known <= start_) {
     known =
         std::min(std::string_view(text_).find(wanted, start_), text_.size());

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "client/reader/cells.h"
+#include "client/reader/names.h"
 #include "client/reader/text.h"
 
 namespace bms::reader {
@@ -23,7 +24,8 @@ bool Contains(std::string_view cell, char c) {
   return cell.find(c) != std::string_view::npos;
 }
 
-bool ParsePlain(std::string_view cell, char mark, double& value) {
+[[gnu::flatten]] bool ParsePlain(std::string_view cell, char mark,
+                                 double& value) {
   if (cell.size() > 1 && cell[0] == '+' && cell[1] != '-') {
     cell.remove_prefix(1);
   }
@@ -47,6 +49,15 @@ size_t MoveDigits(std::string_view& from, std::string& to) {
   to += from.substr(0, count);
   from.remove_prefix(count);
   return count;
+}
+
+bool EndsInUnit(std::string_view cell) {
+  const size_t last = cell.find_last_of("0123456789");
+  if (last == std::string_view::npos) return false;
+  const std::string_view number = cell.substr(0, last + 1);
+  const std::string_view unit = Trim(cell.substr(last + 1));
+  return !unit.starts_with('-') && !unit.empty() && IsUnit(unit) &&
+         (ParseNumber(number, '.') || ParseNumber(number, ','));
 }
 
 // Among 987 and 995, "1.002" is more likely a thousand and two.
@@ -145,7 +156,11 @@ bool NumberParser::ParseUnusual(std::string_view cell, double& value) {
   }
   const std::optional<double> with_point = ParseNumber(cell, '.');
   const std::optional<double> with_comma = ParseNumber(cell, ',');
-  if (!with_point && !with_comma) return Fail("is not a number");
+  if (!with_point && !with_comma) {
+    return Fail(EndsInUnit(cell)
+                    ? "is a number with a unit, which belongs in the header"
+                    : "is not a number");
+  }
   const bool reads_both_ways = with_point && with_comma;
   if (mark_ == 0 && !reads_both_ways) mark_ = with_point ? '.' : ',';
   if (mark_ == 0 && with_point != with_comma) {

@@ -77,8 +77,10 @@ class Reader::Impl {
       Line line;
       if (next_in_sample_ < sample_.size()) {
         line = sample_[next_in_sample_++];
-      } else if (lines_.Next(count == 0 || to_end ? -1 : 0, line) !=
-                 Lines::Result::kLine) {
+      } else if (const Lines::Result result =
+                     lines_.Next(count == 0 || to_end ? -1 : 0, line);
+                 result != Lines::Result::kLine) {
+        ended_ = result == Lines::Result::kEnd;
         status_ = lines_.status();
         break;
       }
@@ -96,6 +98,7 @@ class Reader::Impl {
   }
 
   const Input& input() const { return input_; }
+  bool ended() const { return ended_; }
   RowParser& parser() const { return *parser_; }
 
  private:
@@ -147,6 +150,7 @@ class Reader::Impl {
   size_t next_in_sample_ = 0;
   std::unique_ptr<RowParser> parser_;
   absl::Status status_;
+  bool ended_ = false;
 };
 
 absl::StatusOr<Reader> Reader::Open(const std::string& path,
@@ -184,7 +188,7 @@ int64_t Reader::bytes_read() const { return impl_->input().bytes_read(); }
 int64_t Reader::size() const { return impl_->input().size(); }
 
 std::vector<std::string> Reader::TakeNotes() {
-  std::vector<std::string> notes = impl_->parser().TakeNotes();
+  std::vector<std::string> notes = impl_->parser().TakeNotes(impl_->ended());
   for (std::string& note : notes) note = impl_->WithName(note);
   return notes;
 }

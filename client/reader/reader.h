@@ -79,7 +79,7 @@ class Reader {
   int64_t size() const;  // In bytes. 0 where it is unknown, as for a pipe.
 
   // Sentences for standard error, on what was assumed or left out since the
-  // last call. Ask after Open and at the end.
+  // last call. Ask after Open and after each Read: they are few.
   std::vector<std::string> TakeNotes();
 
  private:

@@ -184,9 +184,7 @@ absl::Status RowParser::ParseCells(const Line& line) {
 absl::Status RowParser::ParseCoordinate(const Line& line) {
   if (!axis_ || !selection_.axis) return absl::OkStatus();
   std::string_view cell = CellAt(*selection_.axis);
-  const bool is_missing = (cell.empty() || !IsDigit(cell.back())) &&
-                          !cell.ends_with('Z') && IsMissingMarker(cell);
-  if (is_missing) {
+  if ((cell.empty() || !IsDigit(cell[0])) && IsMissingMarker(cell)) {
     if (std::all_of(values_.begin(), values_.end(),
                     [](double value) { return std::isnan(value); })) {
       if (gap_++ == 0) gap_line_ = line.number;
@@ -226,12 +224,14 @@ bool RowParser::Emit(Rows& rows) {
   return true;
 }
 
-std::vector<std::string> RowParser::TakeNotes() {
+std::vector<std::string> RowParser::TakeNotes(bool ended) {
   for (Tally* tally :
        {&gaps_, &blanks_, &short_rows_, &headers_, &comments_, &broken_rows_}) {
-    if (tally->count == 0) continue;
-    notes_.push_back(fmt::format("{}: {}, from line {}", tally->what,
-                                 std::exchange(tally->count, 0),
+    if (tally->count == tally->noted_count) continue;
+    if (tally->noted_count > 0 && !ended) continue;
+    tally->noted_count = tally->count;
+    notes_.push_back(fmt::format("{}: {}{}, from line {}", tally->what,
+                                 tally->count, ended ? "" : " so far",
                                  tally->first_line));
   }
   return std::exchange(notes_, {});

@@ -38,7 +38,9 @@ class RowParser {
   bool Emit(Rows& rows);
 
   const Columns& columns() const { return selection_.columns; }
-  std::vector<std::string> TakeNotes();
+  // Lines that were treated alike get a note when the first are met, and one
+  // with their total once the input has `ended`.
+  std::vector<std::string> TakeNotes(bool ended);
 
  private:
   // Lines that were treated alike, for a note.
@@ -46,6 +48,7 @@ class RowParser {
     const char* what;
     int64_t count = 0;
     int64_t first_line = 0;
+    int64_t noted_count = 0;
 
     void Add(int64_t line, int64_t lines = 1);
   };

@@ -37,15 +37,19 @@ void TakeSpaces(std::string_view& text) {
 // At most `most` digits. Returns how many there were.
 int TakeDigits(std::string_view& text, int most, int& value) {
   int count = 0;
-  for (value = 0; count < most && !text.empty() && IsDigit(text[0]); ++count) {
-    value = 10 * value + (text[0] - '0');
-    text.remove_prefix(1);
+  int number = 0;
+  for (; count < most && count < std::ssize(text) && IsDigit(text[count]);
+       ++count) {
+    number = 10 * number + (text[count] - '0');
   }
+  text.remove_prefix(count);
+  value = number;
   return count;
 }
 
 // One of `names` or its abbreviation. Returns its number from 1, or 0.
 int TakeName(std::string_view& text, std::span<const std::string_view> names) {
+  if (text.empty() || !IsLetter(text[0])) return 0;
   const size_t length =
       std::find_if_not(text.begin(), text.end(), IsLetter) - text.begin();
   if (length < 3) return 0;
@@ -177,7 +181,8 @@ bool TakeDate(std::string_view& text, bool& compact, Stamp& stamp) {
 
 }  // namespace
 
-std::optional<Stamp> ParseStamp(std::string_view text) {
+// Flattened, because calls to the small functions above would double its time.
+[[gnu::flatten]] std::optional<Stamp> ParseStamp(std::string_view text) {
   Stamp stamp;
   bool compact = false;
   const bool is_clock = text.size() > 2 && (text[1] == ':' || text[2] == ':');

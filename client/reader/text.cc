@@ -25,25 +25,18 @@ size_t CharacterLength(std::string_view text) {
   return length;
 }
 
-constexpr bool IsVisibleAscii(char c) { return c > ' ' && c < '\x7F'; }
-
 }  // namespace
 
-std::string_view Trim(std::string_view text) {
+std::string_view TrimEnds(std::string_view text) {
   using std::string_view_literals::operator""sv;
-  while (!text.empty() &&
-         !(IsVisibleAscii(text.front()) && IsVisibleAscii(text.back()))) {
-    const size_t before = text.size();
+  for (size_t before = 0; before != text.size();) {
+    before = text.size();
     for (const std::string_view blank :
          {" "sv, "\t"sv, "\0"sv, "\x1A"sv, "\u00A0"sv, "\uFEFF"sv}) {
       while (text.starts_with(blank)) text.remove_prefix(blank.size());
       while (text.ends_with(blank)) text.remove_suffix(blank.size());
-      if (!text.empty() && IsVisibleAscii(text.front()) &&
-          IsVisibleAscii(text.back())) {
-        return text;
-      }
+      if (IsTrim(text)) return text;
     }
-    if (text.size() == before) break;
   }
   return text;
 }

@@ -27,9 +27,18 @@ constexpr bool Consume(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
+// The common case and the rest of Trim, apart so that the first is inlined.
+constexpr bool IsTrim(std::string_view text) {
+  const auto is_visible = [](char c) { return c > ' ' && c < '\x7F'; };
+  return text.empty() || (is_visible(text.front()) && is_visible(text.back()));
+}
+std::string_view TrimEnds(std::string_view text);
+
 // Without the spaces, no-break spaces, byte-order marks and padding (NUL and
 // the DOS end-of-file mark) around it.
-std::string_view Trim(std::string_view text);
+inline std::string_view Trim(std::string_view text) {
+  return IsTrim(text) ? text : TrimEnds(text);
+}
 
 std::string Lower(std::string_view text);  // Changes ASCII letters only.
 

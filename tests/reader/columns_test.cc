@@ -24,6 +24,11 @@ TEST(Columns, PlainCases) {
   ExpectRows("position,dose\n1,\n2,\n", {kNan, kNan}, {1, 2});
 }
 
+TEST(Columns, ALoneColumnOfPositionsIsPointedOut) {
+  EXPECT_THAT(ExpectRows("position_mm\n1\n2\n", {1, 2}).notes,
+              HasSubstr("readings were taken from \"position_mm\""));
+}
+
 TEST(Columns, AsksWhereSeveralMayHoldTheReadings) {
   const char* text = "time,Dose Rate,temperature\n1,5,20\n2,6,21\n";
   ExpectRefusal(text, {"--column", "2 \"Dose Rate\", 3 \"temperature\""});

@@ -30,6 +30,7 @@ TEST(Layout, EveryWayOfSavingGivesTheSameRows) {
            "# Exported: 2024-01-31\n// by a 5\" probe, \"new\n" + clean,
            "Depth,100\nEnergy,6\nSSD,90\nField,10\nGain,2\n" + clean,
            "sep=,\n" + clean,
+           "```csv\n" + clean + "```\n",
            "Details,Values\n" + clean,
            "# " + clean,
            "position,dose\r\n-1.5,10.25\r0,20\n2.5,30.5",

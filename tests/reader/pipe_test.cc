@@ -74,6 +74,21 @@ TEST(Pipe, ByteByByteGivesTheSameRows) {
   EXPECT_THAT(outcome.coordinates, ElementsAre(1, 2, 3));
 }
 
+TEST(Pipe, ManyBatchesDoNotRepeatANote) {
+  Pipe pipe;
+  pipe.Write("time,dose\n" + Repeat("1,2\n\n", 100));
+  pipe.Close();
+  absl::StatusOr<Reader> reader = Reader::Open(pipe.path());
+  ASSERT_EQ(reader.status(), absl::OkStatus());
+  std::vector<std::string> notes;
+  for (bool more = true; more;) {
+    more = !NextValues(*reader, 10).empty();
+    for (const std::string& note : reader->TakeNotes()) notes.push_back(note);
+  }
+  EXPECT_THAT(notes, ElementsAre(HasSubstr("left out: 9 so far, from line 3"),
+                                 HasSubstr("left out: 99, from line 3")));
+}
+
 TEST(Pipe, RowsBeforeAFaultAreNotLost) {
   Pipe pipe;
   pipe.Write("dose\n1\n\n\n2\n3\noops\n4\n");
