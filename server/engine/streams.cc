@@ -199,7 +199,8 @@ absl::StatusOr<StreamRecord> Streams::ClaimForWriter(
     record = Insert(name, request.calibration(), id);
     if (!absl::IsAlreadyExists(record.status())) return record;
   }
-  return health_.Watch(store_.Claim({name, id, request.resume()}));
+  if (request.resume()) return health_.Watch(store_.Claim({name, id, id}));
+  return health_.Watch(store_.Claim({name, id}));
 }
 
 absl::StatusOr<StreamState> Streams::Load(const StreamRecord& record) {

@@ -55,8 +55,8 @@ struct StreamClaim {
   std::string name;
   // Becomes the stream's writer. Unset, the writer stays as it is.
   std::optional<std::string> writer_id;
-  // Fail with kAborted, changing nothing, unless it is the writer already.
-  bool resume = false;
+  // If set, fail with kAborted, changing nothing, unless this is the writer.
+  std::optional<std::string> expected_writer_id = std::nullopt;
 };
 
 struct EventQuery {

@@ -108,20 +108,23 @@ TEST_P(Contract, NamesAreBytesAndNeverSql) {
   EXPECT_THAT(Names("a", "a", 99), ElementsAre("a%", "a_", "ab"));
   EXPECT_THAT(Names("a", "b", 99), IsEmpty());
   const std::string writer("w\0x", 3);
-  Must(store_->Claim({"é", writer, false}));
+  Must(store_->Claim({"é", writer}));
   EXPECT_EQ(Must(store_->GetStream("é")).writer_id, writer);
 }
 
-TEST_P(Contract, AClaimRaisesTheEpochAndOnlyTheLatestWriterResumes) {
+TEST_P(Contract, AClaimRaisesTheEpochUnlessItExpectsAnotherWriter) {
   const int64_t epoch = AddStream(*store_, "s").epoch;
-  EXPECT_EQ(Must(store_->Claim({"s", "old", false})).epoch, epoch + 1);
-  EXPECT_EQ(Must(Peer()->Claim({"s", "new", false})).state, "new");
-  EXPECT_THAT(store_->Claim({"s", "old", true}).status(),
+  EXPECT_EQ(Must(store_->Claim({"s", "old"})).epoch, epoch + 1);
+  EXPECT_EQ(Must(Peer()->Claim({"s", "new"})).state, "new");
+  EXPECT_THAT(store_->Claim({"s", "old", "old"}).status(),
               Fails(StatusCode::kAborted, "newer writer"));
-  EXPECT_EQ(Must(store_->Claim({"s", std::nullopt, false})).writer_id, "new");
-  EXPECT_EQ(Must(store_->Claim({"s", "new", true})).epoch, epoch + 4);
-  for (const bool resume : {false, true}) {
-    EXPECT_THAT(store_->Claim({"x", "new", resume}).status(),
+  EXPECT_EQ(Must(store_->Claim({"s", std::nullopt})).writer_id, "new");
+  EXPECT_EQ(Must(store_->Claim({"s", "new", "new"})).epoch, epoch + 4);
+  EXPECT_THAT(store_->Claim({"s", "late", ""}).status(),
+              Fails(StatusCode::kAborted, "newer writer"));
+  EXPECT_EQ(Must(store_->Claim({"s", "next", "new"})).writer_id, "next");
+  for (const StreamClaim& claim : {StreamClaim{"x", "a"}, {"x", "a", "a"}}) {
+    EXPECT_THAT(store_->Claim(claim).status(),
                 Fails(StatusCode::kNotFound, "'x'"));
   }
 }
@@ -135,8 +138,7 @@ TEST_P(Contract, ARefusedUpdateLeavesNothingAndSparesTheOthers) {
   }
   updates[4].calibration = updates[5].calibration = "absent";
   const std::shared_ptr<Store> peer = Peer();
-  for (const char* name : {"taken", "both"})
-    Must(peer->Claim({name, "w", false}));
+  for (const char* name : {"taken", "both"}) Must(peer->Claim({name, "w"}));
   for (const char* name : {"deleted", "remade"}) Must(peer->DeleteStream(name));
   AddStream(*peer, "remade");
 
@@ -302,7 +304,7 @@ TEST_P(Contract, RivalsForTheSameStreamsLoseNoUpdate) {
       std::shuffle(order.begin(), order.end(), random);
       std::vector<StreamUpdate> updates;
       for (const std::string& name : order) {
-        const StreamRecord stream = Must(node->Claim({name, "w", false}));
+        const StreamRecord stream = Must(node->Claim({name, "w"}));
         const std::string next = std::to_string(std::stoi(stream.state) + 1);
         updates.push_back(UpdateOf(stream, next, {next}));
       }

@@ -91,7 +91,7 @@ TEST_F(DiskFault, AFailingDiskAcknowledgesAndShowsNothingUntilItIsBack) {
       EXPECT_THAT(store_->Probe(),
                   Fails(absl::StatusCode::kUnavailable, data_));
     }
-    EXPECT_FALSE(store_->Claim({"s", "w", false}).ok());
+    EXPECT_FALSE(store_->Claim({"s", "w"}).ok());
     EXPECT_EQ(Visible(), acknowledged_);
     EXPECT_EQ(Durable(), acknowledged_);
 

@@ -135,7 +135,7 @@ TEST_F(Postgres, ANodeHearsOfOtherNodesWorkAndNotOfItsOwn) {
   wait_for({"events"});  // It is listening.
 
   Must(CommitOne(*node, UpdateOf(AddStream(*node, "own"), "", {"e"})));
-  Must(node->Claim({"own", "w", false}));
+  Must(node->Claim({"own", "w"}));
   const StreamRecord stream = AddStream(*other, "é");
   Must(CommitOne(*other, UpdateOf(stream, "no event")));
   Must(other->DeleteStream("own"));
@@ -146,7 +146,7 @@ TEST_F(Postgres, ANodeHearsOfOtherNodesWorkAndNotOfItsOwn) {
   server_.Stop();
   server_.Start();
   wait_for({"events"});
-  Must(other->Claim({"é", "w", false}));
+  Must(other->Claim({"é", "w"}));
   wait_for({"é"});
 }
 
@@ -206,7 +206,7 @@ TEST_F(Postgres, ACommitWithoutAnAnswerEndsAndAClaimSettlesIt) {
   });
   EXPECT_EQ(AllEvents(*other).range.latest, sent - 1);
   Configure("synchronous_standby_names", "");
-  EXPECT_EQ(Must(other->Claim({"s", "w", false})).state, std::to_string(sent));
+  EXPECT_EQ(Must(other->Claim({"s", "w"})).state, std::to_string(sent));
   EXPECT_EQ(AllEvents(*other).range.latest, sent);
 }
 

@@ -78,7 +78,7 @@ void AddSample(Store& store) {
   constexpr int64_t kMicros = 1'700'000'000'000'000;
   Must(store.CreateCalibration({"spare", {"\0\xff", 2}, kMicros}));
   AddStream(store, "lab/a");
-  const StreamRecord a = Must(store.Claim({"lab/a", "writer", false}));
+  const StreamRecord a = Must(store.Claim({"lab/a", "writer"}));
   const StreamRecord b = AddStream(store, "lab/b");
   const StreamRecord gone = AddStream(store, "gone");
   Must(CommitOne(store, UpdateOf(a, {"state\0", 6}, {"first", "second"})));

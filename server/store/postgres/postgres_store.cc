@@ -65,7 +65,7 @@ DELETE FROM bms.events WHERE stream = decode('$0', 'hex')
 
 constexpr char kClaim[] = R"(
 UPDATE bms.streams SET epoch = epoch + 1, writer_id = coalesce($2, writer_id)
-WHERE name = $1 AND ($3 = 0 OR writer_id = coalesce($2, writer_id))
+WHERE name = $1 AND writer_id = coalesce($3, writer_id)
 RETURNING name, calibration, epoch, writer_id, state,
           pg_notify('bms', encode($4 || name, 'hex')))";
 
@@ -150,11 +150,12 @@ class PostgresStore final : public Store {
   }
 
   absl::StatusOr<StreamRecord> Claim(const StreamClaim& claim) override {
-    const auto table = db_->Write(
-        kClaim, Params(claim.name, claim.writer_id, claim.resume, node_id_));
+    const auto table =
+        db_->Write(kClaim, Params(claim.name, claim.writer_id,
+                                  claim.expected_writer_id, node_id_));
     if (!table.ok()) return table.status();
     if (table->rows() == 1) return StreamAt(*table, 0);
-    if (!claim.resume) return NoSuchStream(claim.name);
+    if (!claim.expected_writer_id) return NoSuchStream(claim.name);
     const absl::Status found = GetStream(claim.name).status();
     return found.ok() ? StreamHasNewerWriter(claim.name) : found;
   }

@@ -209,11 +209,11 @@ class SqliteStore final : public Store {
     return Write<Result>([&](Connection& db) -> Result {
       Result stream = SelectStream(db, claim.name);
       if (!stream.ok()) return stream;
-      std::string writer_id = claim.writer_id.value_or(stream->writer_id);
-      if (claim.resume && writer_id != stream->writer_id) {
+      if (claim.expected_writer_id &&
+          claim.expected_writer_id != stream->writer_id) {
         return StreamHasNewerWriter(claim.name);
       }
-      stream->writer_id = std::move(writer_id);
+      stream->writer_id = claim.writer_id.value_or(stream->writer_id);
       db.Run("UPDATE streams SET epoch = ?, writer_id = ? WHERE name = ?",
              ++stream->epoch, stream->writer_id, claim.name);
       return stream;
