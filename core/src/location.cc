@@ -7,6 +7,11 @@
 
 namespace bms {
 
+int64_t LocationReach(double shift, double long_run_variance) {
+  const double reach = 200 * long_run_variance / (shift * shift);
+  return static_cast<int64_t>(reach < 1e15 ? reach : 1e15);
+}
+
 Location Locate(std::span<const double> values, int64_t first, double before,
                 double after, double sd, double correlation) {
   const double shift = after - before;

@@ -14,6 +14,10 @@ struct Location {
   int64_t high;
 };
 
+// How far from its best place a step of `shift` could lie in noise of the given
+// long-run variance. So far off, the log-likelihood has fallen by 100 ± 14.
+int64_t LocationReach(double shift, double long_run_variance);
+
 // For a step from `before` to `after` in noise of deviation `sd`, among the
 // places first to first + values.size(). `values` starts at `first`.
 // `correlation` is that of the noise from one reading to the next.

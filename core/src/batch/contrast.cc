@@ -32,7 +32,7 @@ double Contrast::MeanVariance(const Spread& spread) const {
 }
 
 // There is drift if one line fits both segments better than two levels do, or
-// if the slope within them stands five standard errors from zero.
+// if the slope within them or within all segments is beyond doubt.
 double Contrast::SharedSlope() const {
   const Spread both = left_.Then(right_);
   const double rise = left_.rise + right_.rise;
@@ -44,7 +44,7 @@ double Contrast::SharedSlope() const {
   const bool drifts =
       noise_.drifting ||
       both.ScatterAbout(both.slope()) < left_.scatter + right_.scatter ||
-      slope * rise > 25 * variance;
+      slope * rise > kSureDrift * variance;
   return drifts ? slope : 0;
 }
 

@@ -22,9 +22,13 @@ Change DescribeChange(const Fit& fit, size_t k, const Spread& left,
   const double variance =
       std::max(left.ScatterAbout(selected.slope) / (left.count - 1),
                right.ScatterAbout(selected.slope) / (right.count - 1));
-  const int64_t first = fit.Begin(k) + 1;
-  std::span<const double> values =
-      fit.values().subspan(first, fit.Begin(k + 2) - 1 - first);
+  const int64_t reach =
+      fit.window +
+      LocationReach(after - before,
+                    variance * LongRunFactor(fit.selection.correlation));
+  const int64_t first = std::max(fit.Begin(k) + 1, selected.place - reach);
+  const int64_t last = std::min(fit.Begin(k + 2) - 1, selected.place + reach);
+  std::span<const double> values = fit.values().subspan(first, last - first);
   std::vector<double> levelled;
   if (selected.slope != 0) {
     double offset = static_cast<double>(first - selected.place) + 0.5;

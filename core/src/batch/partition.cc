@@ -26,7 +26,7 @@ void Partition::Drop(int k) {
   --cut_count_;
 }
 
-void Partition::Move(int k, int64_t reach, double slope, double correlation) {
+bool Partition::Move(int k, int64_t reach, double slope, double correlation) {
   Segment& right = segments_[k];
   Segment& left = segments_[right.previous];
   const int64_t cut = right.begin;
@@ -63,7 +63,7 @@ void Partition::Move(int k, int64_t reach, double slope, double correlation) {
     }
     excess -= residual(i);
   }
-  if (best == cut) return;
+  if (best == cut) return false;
 
   const Spread part =
       Spread::Of(values_.subspan(std::min(best, cut), std::abs(best - cut)));
@@ -75,6 +75,7 @@ void Partition::Move(int k, int64_t reach, double slope, double correlation) {
     left.spread = left.spread.Then(part);
     Shrink(right, right.spread.WithoutHead(part), best, end);
   }
+  return true;
 }
 
 void Partition::Shrink(Segment& segment, const Spread& rest, int64_t begin,

@@ -45,7 +45,8 @@ class Partition {
 
   // Moves cut k, by at most `reach`, to where its two segments fit best, given
   // the slope that they share and the correlation of their noise.
-  void Move(int k, int64_t reach, double slope, double correlation);
+  // Returns whether it moved.
+  bool Move(int k, int64_t reach, double slope, double correlation);
 
  private:
   // Sets the spread of a segment that now spans a shorter range.

@@ -9,6 +9,8 @@
 
 #include "batch/contrast.h"
 #include "batch/selection.h"
+#include "location.h"
+#include "noise.h"
 
 namespace bms {
 namespace {
@@ -30,8 +32,8 @@ class Refinement {
   absl::StatusOr<Selection> Run() {
     // Between so many cuts neither slopes nor correlation can be measured. The
     // first pass drops those that fail even without them.
+    noise_ = Residuals::Independent(partition_);
     ForEachCut([&](int k) { Move(k, options_.window); });
-    noise_.variance = Residuals::Of(partition_).variance;
     DropWeakCuts();
     thinned_ = true;
     constexpr int kMostRounds = 30;
@@ -41,7 +43,12 @@ class Refinement {
         return absl::CancelledError("detection was cancelled");
       }
       count = partition_.cut_count();
-      ForEachCut([&](int k) { Move(k, partition_.length()); });
+      ForEachCut([&](int k) {
+        const double variance =
+            noise_.variance * LongRunFactor(noise_.correlation);
+        Move(k, 4 * int64_t{options_.window} +
+                    LocationReach(At(k).shift(), variance));
+      });
       noise_ = Residuals::Of(partition_);
       DropWeakCuts();
     }
@@ -67,8 +74,17 @@ class Refinement {
 
   Contrast At(int k) const { return {partition_, k, noise_, thinned_}; }
 
-  void Move(int k, int64_t reach) {
-    partition_.Move(k, reach, At(k).slope(), noise_.correlation);
+  // No prior gives more than this.
+  static double MostEvidence(const Contrast& contrast) {
+    return contrast.shift() * contrast.shift() / (2 * contrast.variance());
+  }
+
+  // Most candidates are noise, so the first pass moves only those with a
+  // chance.
+  bool Move(int k, int64_t reach) {
+    const Contrast contrast = At(k);
+    return (thinned_ || MostEvidence(contrast) >= bar_ / 2) &&
+           partition_.Move(k, reach, contrast.slope(), noise_.correlation);
   }
 
   // The non-local priors rule out shifts below about one unit: half the noise,
@@ -87,12 +103,10 @@ class Refinement {
   // judged between the levels on either side.
   double Strength(int k) const {
     const Contrast contrast = At(k);
-    // No prior gives more evidence than this.
-    const double most =
-        contrast.shift() * contrast.shift() / (2 * contrast.variance());
-    if (most >= bar_ && !(thinned_ && contrast.OnSoftEdge())) {
-      if (const double evidence = Evidence(contrast); evidence >= bar_)
-        return evidence;
+    if (const double most = MostEvidence(contrast); most >= bar_) {
+      if (!thinned_) return most;
+      const double evidence = Evidence(contrast);
+      if (evidence >= bar_ && !contrast.OnSoftEdge()) return evidence;
     }
     const Spread& left = partition_.Before(k).spread;
     const Spread& right = partition_[k].spread;
@@ -116,14 +130,15 @@ class Refinement {
       if (version != versions_[k]) continue;
       if (strength >= bar_ && !down_to_count) return;
       partition_.Drop(k);
-      for (const int neighbour : {partition_[k].previous, partition_[k].next}) {
-        if (neighbour > 0) Move(neighbour, options_.window);
-      }
-      const Partition::Segment& merged = partition_.Before(k);
-      rescore(merged.previous);
-      rescore(partition_[k].previous);
-      rescore(merged.next);
-      if (merged.next > 0) rescore(partition_[merged.next].next);
+      const int before = partition_[k].previous;
+      const int after = partition_[k].next;
+      // A cut's strength depends on its segments, and on a soft edge on theirs.
+      if (before > 0 && (Move(before, options_.window) || thinned_))
+        rescore(partition_[before].previous);
+      if (after > 0 && (Move(after, options_.window) || thinned_))
+        rescore(partition_[after].next);
+      rescore(before);
+      rescore(after);
     }
   }
 

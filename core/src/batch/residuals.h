@@ -7,8 +7,13 @@
 
 namespace bms {
 
+// A slope is beyond doubt when its square is this many times its variance.
+inline constexpr double kSureDrift = 25;
+
 struct Residuals {
   static Residuals Of(const Partition& partition);
+  // The variance alone, which takes no pass over the readings.
+  static Residuals Independent(const Partition& partition);
 
   double variance = 1;
   double correlation = 0;  // From one reading to the next, 0 to 0.95.

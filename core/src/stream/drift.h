@@ -32,9 +32,10 @@ class DriftFilter {
     const double drift =
         std::min(sign * (step.before - origin_.level) / windows_between,
                  sign * (step.before - step.earlier) + threshold / 2);
+    // A quarter more is allowed for the error of that estimate.
     const bool admitted =
         sign != sign_ || drift <= 0 ||
-        std::abs(step.after - step.before) - drift >= threshold;
+        std::abs(step.after - step.before) - 1.25 * drift >= threshold;
     // On a ramp the origin stays one step behind, for a longer baseline.
     const Mark mark = {static_cast<double>(step.place), step.after};
     origin_ = admitted ? mark : latest_;

@@ -29,7 +29,7 @@ std::optional<Warner::Signal> Warner::Watch(const Calibration& calibration,
   const int64_t lag = history.reach();
   if (next_ == started_at_) {
     level_ = Mean(history.Guarded(next_ - lag - window, next_ - lag));
-    up_ = down_ = {0, next_};
+    up_ = down_ = 0;
   }
   const double* raw = history.Raw(next_, end).data();
   const double* guarded = history.Guarded(next_ - lag, end - lag).data();
@@ -37,27 +37,30 @@ std::optional<Warner::Signal> Warner::Watch(const Calibration& calibration,
   const double slack = calibration.warning_slack;
   const double clip = calibration.warning_clip;
   const double limit = calibration.warning_limit;
+  // The upward sum and the downward one go side by side. Two lanes also keep
+  // the compiler from making unpredictable branches of the comparisons.
+  using Pair = double __attribute__((vector_size(16)));
+  const Pair zero = {0, 0};
+  const Pair most = zero + clip;
+  Pair sums = {up_, down_};
   double level = level_;
-  Sum up = up_;
-  Sum down = down_;
   int64_t place = next_;
-  for (; place < end && std::max(up.value, down.value) <= limit; ++place) {
-    const double distance = std::min(std::max(*raw++ - level, -clip), clip);
-    up.value = std::max(up.value + (distance - slack), 0.0);
-    down.value = std::max(down.value - (distance + slack), 0.0);
-    up.since = up.value > 0 ? up.since : place + 1;
-    down.since = down.value > 0 ? down.since : place + 1;
-    level += gain * (*guarded++ - level);
+  for (; place < end && sums[0] <= limit && sums[1] <= limit; ++place) {
+    Pair distance = Pair{1, -1} * (*raw++ - level);
+    distance = distance < most ? distance : most;
+    distance = distance > -most ? distance : -most;
+    sums += distance - slack;
+    sums = sums > zero ? sums : zero;
+    level = (1 - gain) * level + gain * *guarded++;
   }
   level_ = level;
-  up_ = up;
-  down_ = down;
+  up_ = sums[0];
+  down_ = sums[1];
   next_ = place;
-  if (std::max(up.value, down.value) <= limit) return std::nullopt;
+  if (std::max(up_, down_) <= limit) return std::nullopt;
 
-  open_sign_ = up.value > limit ? 1 : -1;
-  open_place_ =
-      std::clamp((open_sign_ > 0 ? up : down).since, place - window, place - 1);
+  open_sign_ = up_ > limit ? 1 : -1;
+  open_place_ = Onset(calibration, history, place);
   // Drift, or noise that has grown, would raise warning after warning. While
   // they come in quick succession, each doubles the pause before the next.
   const bool soon = place - started_at_ < 16 * window + rest_;
@@ -66,6 +69,28 @@ std::optional<Warner::Signal> Warner::Watch(const Calibration& calibration,
   // By then an isolated change up to a window further on has been settled.
   next_ = place + 3 * window + lag;
   return Signal{EventKind::kWarning, open_place_, place - 1, level_};
+}
+
+// The place from which the readings up to `end` add most to the sum.
+int64_t Warner::Onset(const Calibration& calibration, const History& history,
+                      int64_t end) const {
+  const int64_t first = std::max(started_at_, end - calibration.window);
+  const std::span<const double> raw = history.Raw(first, end);
+  int64_t onset = end - 1;
+  double sum = 0;
+  double best = 0;
+  for (int64_t place = end - 1; place >= first; --place) {
+    const double distance =
+        static_cast<double>(open_sign_) * (raw[place - first] - level_);
+    sum += std::clamp(distance, -calibration.warning_clip,
+                      calibration.warning_clip) -
+           calibration.warning_slack;
+    if (sum > best) {
+      best = sum;
+      onset = place;
+    }
+  }
+  return onset;
 }
 
 std::optional<int64_t> Warner::Confirm(int64_t place, double shift,
@@ -88,6 +113,8 @@ bool Warner::Fits(const History& history, int window) const {
     return place >= 0 && place <= 2 * kMaxIndex;
   };
   if (!in_range(next_) || !in_range(started_at_) || !in_range(rest_) ||
+      !(up_ >= 0 && down_ >= 0) || (open_sign_ == 0 && started_at_ > next_) ||
+      std::abs(static_cast<double>(open_sign_)) > 1 ||
       next_ <
           std::max(history.end(), history.begin() + window + history.reach()) ||
       !(std::abs(level_) <= 2 * kLargestReading)) {

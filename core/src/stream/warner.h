@@ -54,18 +54,16 @@ class Warner {
   std::optional<Signal> Watch(const Calibration& calibration,
                               const History& history, int64_t end);
 
-  struct Sum {
-    double value = 0;
-    int64_t since = 0;  // The first place after it was last zero.
-  };
+  int64_t Onset(const Calibration& calibration, const History& history,
+                int64_t end) const;
 
   int64_t next_ =
       0;  // The next place to look at, or an open warning's deadline.
   int64_t started_at_ = 0;  // Where the level is taken afresh.
   int64_t rest_ = 0;        // Readings to sit out after the next retraction.
   double level_ = 0;
-  Sum up_;
-  Sum down_;
+  double up_ = 0;
+  double down_ = 0;
   int64_t open_sign_ = 0;
   int64_t open_place_ = 0;
 };

@@ -1,0 +1,74 @@
+// The stored formats. The files in formats/ were written by released versions,
+// and are never changed.
+
+#include <cmath>
+
+#include "tests/core/support.h"
+
+namespace bms {
+namespace {
+
+// The stored state is that after the first 210 of these, with a warning open.
+std::vector<double> FixtureReadings() {
+  std::vector<double> values(400);
+  for (int i = 0; i < 400; ++i)
+    values[i] = (i * 37 % 11 - 5) / 4.0 + (i >= 200 ? 6 : 0);
+  values[190] = kMissing;
+  values[195] = 80;
+  return values;
+}
+
+TEST(Formats, VersionOneOpensAndGoesOn) {
+  const std::string text = Contents("core/formats/calibration-1.json");
+  const Calibration calibration = DecodeCalibration(text).value();
+  EXPECT_EQ(EncodeCalibration(calibration), text);
+  Detector detector =
+      Detector::Restore(calibration, Contents("core/formats/state-1.bin"))
+          .value();
+  const DetectorStatus status = detector.status();
+  EXPECT_EQ(status.next_index, 210);
+  EXPECT_EQ(status.missing_count, 1);
+  EXPECT_EQ(status.spike_count, 1);
+  const std::vector<double> values = FixtureReadings();
+  std::vector<Event> events;
+  detector.Push(std::span(values).subspan(210), events);
+  ASSERT_THAT(OfKind(events), ElementsAre(200));
+  EXPECT_EQ(events[0].warning_index, status.open_warning_index.value());
+  EXPECT_TRUE(events[0] == Scan(calibration, values).back());
+}
+
+TEST(Formats, ABadCalibrationFileIsRefusedWithItsCause) {
+  const auto refusal = [](const std::string& from, const std::string& to) {
+    std::string text = EncodeCalibration(Steady());
+    return Refusal(
+        DecodeCalibration(text.replace(text.find(from), from.size(), to)));
+  };
+  EXPECT_THAT(refusal("\"format_version\": 1", "\"format_version\": 2"),
+              HasSubstr("use a newer release"));
+  EXPECT_THAT(refusal("\"window\": 16", "\"window\": 1"),
+              HasSubstr("window is 1"));
+  EXPECT_THAT(refusal("\"threshold\"", "\"limit\""),
+              HasSubstr("\"threshold\" is absent"));
+  EXPECT_THAT(refusal("{", ""), HasSubstr("not valid JSON"));
+}
+
+TEST(Formats, ABadStateIsRefusedWithItsCause) {
+  Detector detector(Steady());
+  std::vector<Event> events;
+  detector.Push(FixtureReadings(), events);
+  std::string state = detector.Save();
+  for (size_t size = 0; size < state.size(); ++size) {
+    EXPECT_THAT(Refusal(Detector::Restore(Steady(), state.substr(0, size))),
+                HasSubstr("damaged"));
+  }
+  Calibration other = Steady();
+  other.window = 20;
+  EXPECT_THAT(Refusal(Detector::Restore(other, state)),
+              HasSubstr("another calibration"));
+  state[0] = 2;
+  EXPECT_THAT(Refusal(Detector::Restore(Steady(), state)),
+              HasSubstr("use a newer release"));
+}
+
+}  // namespace
+}  // namespace bms
