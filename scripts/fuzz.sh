@@ -17,5 +17,5 @@ for name; do
   # The other targets make their own seeds, so that these follow the formats.
   [ ! -d "tests/fuzz/seeds/$name" ] || cp "tests/fuzz/seeds/$name"/* "$corpus"
   BMS_FUZZ_CORPUS=$corpus "build-fuzz/bin/${name}_fuzzer" "$corpus" -max_total_time="$seconds" \
-    -timeout=30 -verbosity=0 -print_final_stats=1 -artifact_prefix="build-fuzz/$name-"
+    -timeout=30 -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="build-fuzz/$name-"
 done

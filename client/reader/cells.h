@@ -38,6 +38,9 @@ enum class Kind {
 Kind KindOf(std::string_view cell);
 
 constexpr bool IsValue(Kind kind) { return kind <= Kind::kClock; }
+constexpr bool IsStamp(Kind kind) {
+  return IsValue(kind) && kind != Kind::kNumber;
+}
 constexpr bool IsWords(Kind kind) {
   return kind == Kind::kGarbled || kind == Kind::kText;
 }

@@ -93,7 +93,7 @@ enum class Use {
 
 Use UseOf(const Table& table, size_t index, const Options& options) {
   const Column& column = table.columns[index];
-  if (IsValue(column.kind) && column.kind != Kind::kNumber) return Use::kTime;
+  if (IsStamp(column.kind)) return Use::kTime;
   const bool is_named = !column.name.empty();
   if (column.kind == Kind::kEmpty) {
     return is_named ? Use::kUnfilled : Use::kNothing;
@@ -118,7 +118,10 @@ Use UseOf(const Table& table, size_t index, const Options& options) {
   }
   if (role == Role::kOther || trend == Trend::kConstant) return Use::kReading;
   if (is_named || (table.header && index == 0)) return Use::kCounter;
-  return index == 0 ? Use::kLikelyPosition : Use::kReading;
+  const bool is_first_filled = std::all_of(
+      table.columns.begin(), table.columns.begin() + index,
+      [](const Column& earlier) { return earlier.kind == Kind::kEmpty; });
+  return is_first_filled ? Use::kLikelyPosition : Use::kReading;
 }
 
 class Selector {

@@ -25,6 +25,13 @@ struct Row {
       return IsValue(kind) || kind == Kind::kMarker;
     });
   }
+  // As pandas names columns that have no names: 0, 1, 2 and so on.
+  bool CountsFrom(size_t first) const {
+    for (size_t c = first; c < cells.size(); ++c) {
+      if (cells[c] != std::to_string(c - first)) return false;
+    }
+    return cells.size() > first;
+  }
   bool IsUnits() const {
     return std::all_of(cells.begin(), cells.end(), IsUnit);
   }
@@ -99,6 +106,7 @@ class TableFinder {
         ++table.first_row;
       }
       NameFromComment(table);
+      NoteNumberedHeader(table);
     }
     NoteTitle(table);
     Sample(table);
@@ -123,8 +131,13 @@ class TableFinder {
   }
 
   bool Fits(const Row& row) const {
+    // A date above a column of numbers is a title.
+    const auto fits = [&](size_t c) {
+      const Kind kind = row.kind(c);
+      return !IsWords(kind) && !(kinds_[c] == Kind::kNumber && IsStamp(kind));
+    };
     return row.HasData() && row.cells.size() > value_columns_.back() &&
-           CountValueColumns(row, IsWords) == 0;
+           std::all_of(value_columns_.begin(), value_columns_.end(), fits);
   }
 
   // How surely a row is the header, by the names in it.
@@ -171,9 +184,17 @@ class TableFinder {
            IsNames(rows_[index - 1]);
   }
 
+  // A first line such as ",0,1": pandas leaves its index without a name.
+  bool HasPandasIndex() const {
+    return rows_.size() > 1 && rows_[0].CountsFrom(1) &&
+           rows_[0].cells[0].empty() && rows_[1].HasData() &&
+           !rows_[1].cells[0].empty();
+  }
+
   // Of the run of worded rows nearest above the data, the one with the best
   // names, and otherwise the lowest that is not units or a spoilt row.
   std::optional<size_t> FindHeader(size_t fitting) const {
+    if (HasPandasIndex()) return 0;
     size_t index = fitting;
     while (index > 0 && !IsNames(rows_[index - 1])) --index;
     if (index-- == 0) return std::nullopt;
@@ -286,12 +307,24 @@ class TableFinder {
     const bool has_title =
         std::any_of(rows_.begin(), rows_.begin() + top,
                     [](const Row& row) { return !row.cells.empty(); });
-    if (has_title || (table.header && IsSpoilt(rows_[top]))) {
+    if (has_title ||
+        (table.header && (IsSpoilt(rows_[top]) || HasPandasIndex()))) {
       table.notes.push_back(fmt::format(
           "line {}, {}, was taken for the {}{}", lines_[top].number,
           Quote(lines_[top].text), table.header ? "header" : "first row",
           has_title ? ", and what is above it for a title" : ""));
     }
+  }
+
+  // Without its index, a header from pandas looks like a row.
+  void NoteNumberedHeader(Table& table) const {
+    if (rows_.size() < 2 || !rows_[0].CountsFrom(0) || !rows_[1].HasData() ||
+        rows_[1].cells[0].find_first_of(".,") == std::string_view::npos) {
+      return;
+    }
+    table.notes.push_back(fmt::format(
+        "line {}, {}, was read as a row; if it is a header, put # before it",
+        lines_[0].number, Quote(lines_[0].text)));
   }
 
   void Sample(Table& table) const {

@@ -51,6 +51,7 @@ TEST(Layout, EveryWayOfSavingGivesTheSameRows) {
            ",position,dose\n0,-1.5,10.25\n1,0,20\n2,2.5,30.5\n",
            "position,dose,a\n-1.5,10.25,\"x,\n\"\"y\"\"\"\n0,20\n2.5,30.5,;\n",
            "-1.5,10.25\n0,20\n2.5,30.5\n",
+           "\t\t-1.5\t\t10.25\n\t\t0\t\t20\n\t\t2.5\t\t30.5\n",
        }) {
     ExpectRows(text, {10.25, 20, 30.5}, {-1.5, 0, 2.5});
   }
@@ -60,11 +61,19 @@ TEST(Layout, OneColumnWithOrWithoutHeader) {
   for (const char* text :
        {"1.5\n2\n", "dose\n1.5\n2\n\n\n", "dose rate\n 1.5\n 2\n",
         "Report\n\ndose\n[Gy]\n1.5\n2", "dose,\n1.5,\n2,\n", "dose\n1,5\n2\n",
-        "Dose, Gy\n1,5\n2,0\n", "# note\n\n1.5\n2\n",
-        "dose\n-----\n1.5\n2\n"}) {
+        "Dose, Gy\n1,5\n2,0\n", "# note\n\n1.5\n2\n", "dose\n-----\n1.5\n2\n",
+        "2024-01-31\ndose\n1.5\n2\n"}) {
     ExpectRows(text, {1.5, 2});
   }
   ExpectRows("7", {7});
+}
+
+TEST(Layout, ColumnsThatPandasNumbered) {
+  EXPECT_THAT(ExpectRows(",0\n0,1.5\n1,3.5\n2,2.5\n", {1.5, 3.5, 2.5}).notes,
+              HasSubstr("taken for the header"));
+  EXPECT_THAT(ExpectRows("0\n1.5\n2.5\n", {0, 1.5, 2.5}).notes,
+              HasSubstr("line 1, \"0\", was read as a row"));
+  EXPECT_EQ(ExpectRows("0\n3\n2\n", {0, 3, 2}).notes, "");
 }
 
 TEST(Layout, ACleanFileGivesNoNote) {
