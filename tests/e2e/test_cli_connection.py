@@ -97,6 +97,22 @@ def test_lost_acknowledgements_and_events_are_made_good_at_the_next_address(serv
     assert_uninterrupted(server, watcher, values)
 
 
+def test_send_and_watch_move_to_another_node(start_server, database, spawn):
+    values = steps(3000)
+    first, second = (start_server("--database", database) for _ in range(2))
+    first.bms("calibrate", "-", "--name", "steps", input="\n".join(map(repr, values)))
+    both = ("--server", f"{first.address},{second.address}")
+    watcher, sender = spawn("watch", "--json", *both), spawn(*SEND, "--close", *both)
+    assert "Watching" in watcher.stderr.readline()
+    feed(sender, values[:1005])
+    wait_until_held(first, 1005)
+    feed(sender, values[1005:2000])
+    first.kill()
+    feed(sender, values[2000:])
+    assert finish(sender)[0] == 0
+    assert_uninterrupted(second, watcher, values)
+
+
 def test_a_writer_that_was_ousted_stops(server, spawn):
     older = spawn(*SEND)
     feed(older, steps(100))

@@ -90,7 +90,7 @@ absl::Status RunScan(const ScanArguments& args) {
                   CountReadings(status.next_index, status.missing_count,
                                 status.spike_count));
   Note(headline + ".");
-  if (status.next_index - status.missing_count < 2 * calibration.window) {
+  if (status.next_index - status.missing_count < 2L * calibration.window) {
     Note(
         fmt::format("caution: It takes {} readings, two windows, to find a "
                     "change.",
