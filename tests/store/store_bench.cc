@@ -15,8 +15,9 @@ namespace bms::server {
 namespace {
 
 constexpr int kStreams = 10'000;
-constexpr size_t kRecordBytes = 1000;  // Of a state, and of an event.
-constexpr int kStoredEvents = 200'000;
+// Of a state and of an event: about theirs with a window of 15 and positions.
+constexpr size_t kRecordBytes = 1400;
+constexpr int kStoredEvents = 100'000;
 
 // A store with kStreams streams, named 00/00 to 99/99. Errors throw.
 class Site {
@@ -144,10 +145,14 @@ void Reads(benchmark::State& state, const std::string& name, int64_t back) {
   query.prefixes = {name};
   query.after_cursor = latest - back;
   query.limit = 100;
+  const double cpu_seconds = site.server ? site.server->CpuSeconds() : 0;
   for ([[maybe_unused]] auto iteration : state) {
     state.counters["events"] =
         site.store->ReadEvents(query).value().events.size();
   }
+  if (!site.server) return;
+  state.counters["database_cpu_us"] =
+      1e6 * (site.server->CpuSeconds() - cpu_seconds) / state.iterations();
 }
 
 void BothStores(benchmark::internal::Benchmark* stores) {
@@ -158,6 +163,7 @@ void BothStores(benchmark::internal::Benchmark* stores) {
       ->Unit(benchmark::kMicrosecond);
 }
 BENCHMARK_CAPTURE(Reads, all, "", kStoredEvents)->Apply(BothStores);
+BENCHMARK_CAPTURE(Reads, latest_one, "", 1)->Apply(BothStores);
 BENCHMARK_CAPTURE(Reads, one_stream, "42/42", kStoredEvents)->Apply(BothStores);
 BENCHMARK_CAPTURE(Reads, 10_streams, "42/4", kStoredEvents)->Apply(BothStores);
 BENCHMARK_CAPTURE(Reads, 100_streams, "42/", kStoredEvents)->Apply(BothStores);
