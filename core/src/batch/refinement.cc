@@ -20,8 +20,8 @@ class Refinement {
   Refinement(std::span<const double> values, std::span<const int64_t> cuts,
              const DetectOptions& options)
       : options_(options),
-        // The odds against a change at a given place: some 150 series to one.
-        bar_(std::log(static_cast<double>(values.size())) + 5),
+        // The odds against a change at a given place: some 400 series to one.
+        bar_(std::log(static_cast<double>(values.size())) + 6),
         partition_(values, cuts, options.window),
         versions_(cuts.size() + 1) {
     Spread all = partition_[0].spread;

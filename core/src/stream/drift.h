@@ -27,12 +27,13 @@ class DriftFilter {
         std::max(1.0,
                  static_cast<double>(step.place) - origin_.place - window) /
         window;
-    // The drift in one window: its average since the origin is precise, and the
-    // latest windows show whether it still goes on.
+    // The drift in one window: its average since the origin, less about one
+    // standard error, unless the latest windows show that it has stopped.
     const double drift =
-        std::min(sign * (step.before - origin_.level) / windows_between,
+        std::min((sign * (step.before - origin_.level) - threshold / 4) /
+                     windows_between,
                  sign * (step.before - step.earlier) + threshold / 2);
-    // A quarter more is allowed for the error of that estimate.
+    // A steep drift is the less even, as a spike moves the guard's median.
     const bool admitted =
         sign != sign_ || drift <= 0 ||
         std::abs(step.after - step.before) - 1.25 * drift >= threshold;
