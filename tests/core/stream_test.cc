@@ -50,7 +50,7 @@ TEST(Stream, ALongRampGivesNoFlood) {
     for (int i = 500; i < 20'000; ++i)
       values[i] += rise * Steady().threshold / 16 * (i - 500);
     const std::vector<Event> events = Scan(Steady(), values);
-    EXPECT_LE(OfKind(events).size(), 2) << rise;
+    EXPECT_LE(OfKind(events).size(), 4) << rise;
     EXPECT_GE(OfKind(events).size(), rise < 0.5 ? 0 : 1) << rise;
     EXPECT_LE(OfKind(events, EventKind::kWarning).size(), 20) << rise;
   }

@@ -47,6 +47,16 @@ TEST(Warning, ABlipIsRetracted) {
   }
 }
 
+TEST(Warning, GivesTheLevelsOnEitherSide) {
+  std::vector<double> values(400, 980);
+  std::fill(values.begin() + 200, values.end(), 982);
+  const Event warning = Scan(Steady(), values).at(0);
+  EXPECT_EQ(warning.kind, EventKind::kWarning);
+  EXPECT_EQ(warning.index, 200);
+  EXPECT_EQ(warning.level_before, 980);
+  EXPECT_EQ(warning.level_after, 982);
+}
+
 TEST(Warning, ComesWithinAFewReadings) {
   const Simulation series = SimulateSteps(Noise::kSpiked, 100'000, 3, 500, 1);
   EXPECT_LE(MeanAlarmDelay(Scan(Steady(), series.values), series.changes), 5.5);

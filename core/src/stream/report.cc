@@ -70,7 +70,10 @@ Event ReportSignal(const Calibration& calibration, const History& history,
       signal.place,
       std::min(signal.decided_at + 1, signal.place + calibration.window));
   std::vector<double> raw(since.begin(), since.end());
-  SetLevels(calibration, signal.level, Median(raw), std::ssize(raw), event);
+  // The guard may not have passed the readings just before the place yet.
+  const int64_t end = signal.place - history.reach();
+  const double before = Mean(history.Guarded(end - calibration.window, end));
+  SetLevels(calibration, before, Median(raw), std::ssize(raw), event);
   return event;
 }
 

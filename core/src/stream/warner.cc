@@ -68,13 +68,15 @@ std::optional<Warner::Signal> Warner::Watch(const Calibration& calibration,
       soon ? std::clamp(2 * rest_, window, kLongestRestWindows * window) : 0;
   // By then an isolated change up to a window further on has been settled.
   next_ = place + 3 * window + lag;
-  return Signal{EventKind::kWarning, open_place_, place - 1, level_};
+  return Signal{EventKind::kWarning, open_place_, place - 1};
 }
 
 // The place from which the readings up to `end` add most to the sum.
 int64_t Warner::Onset(const Calibration& calibration, const History& history,
                       int64_t end) const {
-  const int64_t first = std::max(started_at_, end - calibration.window);
+  const int64_t first =
+      std::max({started_at_, end - calibration.window,
+                history.begin() + calibration.window + history.reach()});
   const std::span<const double> raw = history.Raw(first, end);
   int64_t onset = end - 1;
   double sum = 0;
@@ -121,7 +123,8 @@ bool Warner::Fits(const History& history, int window) const {
     return false;
   }
   return open_sign_ == 0 ||
-         (open_place_ > history.begin() && open_place_ < history.end());
+         (open_place_ >= history.begin() + window + history.reach() &&
+          open_place_ < history.end());
 }
 
 }  // namespace bms

@@ -20,7 +20,6 @@ class Warner {
     EventKind kind;  // A warning or a retraction.
     int64_t place;
     int64_t decided_at;
-    double level;  // Before the place.
   };
 
   // Looks at the readings before `end`, and stops at the first signal.
@@ -32,7 +31,7 @@ class Warner {
 
   // The signal that withdraws the open warning.
   Signal Retraction(int64_t decided_at) const {
-    return {EventKind::kRetraction, open_place_, decided_at, level_};
+    return {EventKind::kRetraction, open_place_, decided_at};
   }
 
   // Forgets any open warning, and looks at no reading before `place`.
