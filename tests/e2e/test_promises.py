@@ -4,7 +4,7 @@ import random
 import struct
 import zlib
 
-from bms.v1.event_pb2 import SubscribeRequest
+from bms.v1.event_pb2 import GetEventRequest, SubscribeRequest
 from bms.v1.stream_pb2 import CloseStreamRequest, ListStreamsRequest
 
 from support.api import (
@@ -142,6 +142,8 @@ def test_subscribers_see_durable_events_in_order_once(start_server):
     wait_for(lambda: len(stored_events(stub)) == 10, "retention")
     with refused("OUT_OF_RANGE", f"the oldest is {stored[-10].cursor}"):
         next(stub.Subscribe(SubscribeRequest(after_cursor=stored[-12].cursor)))
+    with refused("NOT_FOUND", "retention"):
+        stub.GetEvent(GetEventRequest(cursor=1))
 
 
 def test_everything_is_bounded(start_server):

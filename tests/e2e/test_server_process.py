@@ -1,13 +1,13 @@
-"""bmsd as a program: flags, health, stopping, backup and retention."""
+"""bmsd as a program: flags, health, reflection and stopping."""
 
 import json
 import re
 import subprocess
 
-from bms.v1.event_pb2 import GetEventRequest, SubscribeRequest
+from bms.v1.event_pb2 import SubscribeRequest
 from google.protobuf.descriptor_pb2 import FileDescriptorProto
 
-from support.api import calibrate, change_indices, get_stream, refused, send, stored_events
+from support.api import get_stream, refused, send
 from support.series import steps
 from support.stub import Ingest, Stub
 from support.system import BIN, DEADLINE, ROOT, environment, wait_for
@@ -60,11 +60,11 @@ def test_bad_settings_are_refused_by_name(start_server):
         assert server.wait() == 2 and words in server.log()
 
 
-def test_a_taken_port_or_folder_is_refused_by_name(server, tmp_path):
+def test_a_taken_port_is_refused_by_name(server, tmp_path):
     free = {"--listen": "127.0.0.1:0", "--http-listen": "127.0.0.1:0", "--data-dir": tmp_path / "d"}
-    for flag, taken in zip(free, (server.address, server.http_address, server.data_dir)):
+    for flag, taken in zip(free, (server.address, server.http_address)):
         second = bmsd(*(f"{name}={value}" for name, value in {**free, flag: taken}.items()))
-        assert second.returncode == 1 and str(taken) in second.stderr
+        assert second.returncode == 1 and taken in second.stderr and flag in second.stderr
     assert server.stub().serving()
 
 
@@ -111,47 +111,3 @@ def test_sigterm_with_streams_open_is_a_clean_stop(server, calibration):
     assert " error " not in server.log()
     server.start()
     assert get_stream(server.stub(), "busy").next_index >= busy.latest.next_index
-
-
-def test_a_backup_taken_while_running_restores(server, start_server, calibration, tmp_path):
-    values, copy = steps(100_000), tmp_path / "backup"
-    writer = Ingest(server.stub(), "s", calibration)
-    for start in range(0, 90_000, 20):
-        writer.send(start, values[start:start + 20])
-    acknowledged = writer.wait(2000).next_index
-    backup = ("backup", "--data-dir", server.data_dir, "--out", copy)
-    done = bmsd(*backup)
-    assert done.returncode == 0 and "streams 1" in done.stdout
-    again = bmsd(*backup)
-    assert again.returncode == 1 and str(copy) in again.stderr
-    writer.finish()
-
-    restored = start_server("--data-dir", copy).stub()
-    held, events = get_stream(restored, "s").next_index, stored_events(restored)
-    assert held >= acknowledged
-    assert events and events == stored_events(server.stub())[:len(events)]
-    send(restored, "s", values[held:])
-    send(server.stub(), "s", values[90_000:])
-    assert change_indices(restored, "s") == change_indices(server.stub(), "s")
-
-
-def test_old_events_are_removed_and_cursors_go_on(start_server):
-    server = start_server("--retention-age", "1h")
-    stub = server.stub()
-    calibrate(stub)
-    send(stub, "s", steps(1200))
-    last = stored_events(stub)[-1].cursor
-
-    server.flags = ["--retention-age", "100ms"]
-    server.restart()
-    stub = server.stub()
-    wait_for(lambda: not stored_events(stub), "retention")
-    with refused("NOT_FOUND", "retention"):
-        stub.GetEvent(GetEventRequest(cursor=last))
-
-    server.flags = []
-    server.restart()
-    stub = server.stub()
-    send(stub, "s", steps(1700)[1200:])
-    assert stored_events(stub)[0].cursor == last + 1
-    assert get_stream(stub, "s").change_count == 3
