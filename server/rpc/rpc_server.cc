@@ -2,10 +2,14 @@
 
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server_builder.h>
+
+#include <future>
+#include <optional>
 
 #include "absl/synchronization/mutex.h"
 #include "server/base/files.h"
@@ -70,11 +74,26 @@ void RouteLibraryLogs() {
          const std::string& message) { LogDebug("protobuf: " + message); });
 }
 
+// After a second without work, gRPC's callback threads sleep for 100 ms, and an
+// instrument that sends once a second would wait that long every time. A call
+// to ourselves keeps one of them awake.
+void KeepAwake(const std::shared_ptr<grpc::Channel>& self) {
+  grpc::ClientContext context;
+  const grpc::ByteBuffer request = Encode(google::protobuf::Empty());
+  grpc::ByteBuffer response;
+  const auto done = std::make_shared<std::promise<void>>();
+  grpc::GenericStub(self).UnaryCall(
+      &context, "/grpc.health.v1.Health/Check", {}, &request, &response,
+      [done](const grpc::Status&) { done->set_value(); });
+  done->get_future().wait();
+}
+
 }  // namespace
 
 struct RpcServer::Parts {
   Service service;
   std::unique_ptr<grpc::Server> server;
+  std::optional<Loop> waker;
 };
 
 RpcServer::RpcServer(Address address, Engine& engine, const Tokens& tokens)
@@ -101,6 +120,9 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(
   rpc->parts_->server = builder.BuildAndStart();
   if (!rpc->parts_->server) return CannotListen(address, "--listen");
 
+  rpc->parts_->waker.emplace(
+      "bms-wake", std::chrono::milliseconds(500),
+      [self = rpc->parts_->server->InProcessChannel({})] { KeepAwake(self); });
   engine.health().Listen(
       [health = rpc->parts_->server->GetHealthCheckService()](bool ready) {
         health->SetServingStatus("", ready);
@@ -111,6 +133,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(
 
 RpcServer::~RpcServer() {
   if (!parts_->server) return;
+  parts_->waker.reset();
   engine_.Stop();
   engine_.health().Listen(nullptr);
   parts_->server->Shutdown(std::chrono::system_clock::now() + kGracePeriod);
