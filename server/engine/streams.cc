@@ -34,6 +34,11 @@ std::string RandomWriterId() {
   return absl::StrCat(random(), "-", random(), "-", random());
 }
 
+absl::Status OpenedElsewhere(const std::string& stream) {
+  return absl::UnavailableError(absl::StrCat(
+      "stream '", stream, "' was opened elsewhere just now: try again"));
+}
+
 }  // namespace
 
 absl::StatusOr<v1::Stream> Streams::Create(
@@ -123,7 +128,8 @@ absl::StatusOr<std::shared_ptr<Writer>> Streams::Open(
   BMS_RETURN_IF_ERROR(health_.Ready());
 
   std::lock_guard lock(MutexFor(name));
-  BMS_ASSIGN_OR_RETURN(const StreamRecord record, ClaimForWriter(request));
+  BMS_ASSIGN_OR_RETURN(const StreamRecord record,
+                       ClaimForWriter(request, *sink));
   if (const auto older = roster_.FindWriter(name)) older->Lose(record);
   v1::IngestResponse response;
   v1::Stream& stream = *response.mutable_stream();
@@ -181,11 +187,13 @@ absl::StatusOr<StreamRecord> Streams::Insert(const std::string& name,
 }
 
 absl::StatusOr<StreamRecord> Streams::ClaimForWriter(
-    const v1::IngestOpen& request) {
+    const v1::IngestOpen& request, const WriterSink& sink) {
   const std::string& name = request.stream();
   const std::string id =
       request.writer_id().empty() ? RandomWriterId() : request.writer_id();
   absl::StatusOr<StreamRecord> record = health_.Watch(store_.GetStream(name));
+  // A call that was given up while it waited must not take the stream.
+  if (sink.cancelled()) return absl::CancelledError();
   if (record.ok()) {
     // A closed stream is left as it is.
     BMS_ASSIGN_OR_RETURN(const v1::Stream stream, DecodeStream(*record));
@@ -198,9 +206,13 @@ absl::StatusOr<StreamRecord> Streams::ClaimForWriter(
   } else {
     record = Insert(name, request.calibration(), id);
     if (!absl::IsAlreadyExists(record.status())) return record;
+    return OpenedElsewhere(name);
   }
   if (request.resume()) return health_.Watch(store_.Claim({name, id, id}));
-  return health_.Watch(store_.Claim({name, id}));
+  // A claim can be held up until its client has gone elsewhere, and must not
+  // then oust a later writer. A client that is still there tries again.
+  record = health_.Watch(store_.Claim({name, id, record->writer_id}));
+  return absl::IsAborted(record.status()) ? OpenedElsewhere(name) : record;
 }
 
 absl::StatusOr<StreamState> Streams::Load(const StreamRecord& record) {

@@ -63,7 +63,8 @@ class Streams {
   absl::StatusOr<StreamRecord> Insert(const std::string& name,
                                       const std::string& calibration,
                                       const std::string& writer_id);
-  absl::StatusOr<StreamRecord> ClaimForWriter(const v1::IngestOpen& request);
+  absl::StatusOr<StreamRecord> ClaimForWriter(const v1::IngestOpen& request,
+                                              const WriterSink& sink);
   absl::StatusOr<StreamState> Load(const StreamRecord& record);
   absl::StatusOr<v1::Stream> Amend(
       const std::string& name,

@@ -24,7 +24,8 @@ class Committer;
 class WriterSink {
  public:
   virtual ~WriterSink() = default;
-  virtual void ReadNext() = 0;  // The writer is ready for another batch.
+  virtual bool cancelled() const = 0;  // The caller has given up.
+  virtual void ReadNext() = 0;         // The writer is ready for another batch.
   // Each response replaces the one before.
   virtual void Send(v1::IngestResponse response) = 0;
   // Called once. Any response after it is to be dropped.

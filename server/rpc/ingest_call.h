@@ -35,6 +35,7 @@ class IngestCall final : public StreamingCall<BidiReactor>,
     return this;
   }
 
+  bool cancelled() const override { return cancelled_; }
   void ReadNext() override {
     UnlessClosed([this] { StartRead(&bytes_); });
   }
@@ -82,7 +83,6 @@ class IngestCall final : public StreamingCall<BidiReactor>,
     ReadNext();
   }
 
-  // A call that was given up while it waited must not take the stream.
   void OnCancel() override { cancelled_ = true; }
 
   static absl::Status NotOpened() {

@@ -300,5 +300,4 @@ def test_64_fast_senders_meet_back_pressure_under_256_mb(server, calibration):
         list(pool.map(lambda n: flood(stubs[n], f"s{n}", values, batches), range(len(stubs))))
 
     assert server.metric("bms_readings_total") == 64 * batches * 65_536  # 537 MB.
-    print("peak", server.memory("VmHWM") / MB)
     assert server.memory("VmHWM") < 256 * MB or sanitized(server)

@@ -51,11 +51,12 @@ absl::Status Mailbox::AwaitEnd() {
 }
 
 absl::StatusOr<std::shared_ptr<TestWriter>> TestWriter::Open(
-    Engine& engine, const std::string& stream) {
+    Engine& engine, const std::string& stream, bool cancelled) {
   v1::IngestOpen request;
   request.set_stream(stream);
   request.set_calibration("c");
   auto self = std::make_shared<TestWriter>();
+  self->cancelled_ = cancelled;
   BMS_ASSIGN_OR_RETURN(self->writer_, engine.streams().Open(request, {}, self));
   return self;
 }

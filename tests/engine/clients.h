@@ -42,7 +42,7 @@ class TestWriter final : public WriterSink {
  public:
   // A stream that is absent is created with the calibration "c".
   static absl::StatusOr<std::shared_ptr<TestWriter>> Open(
-      Engine& engine, const std::string& stream);
+      Engine& engine, const std::string& stream, bool cancelled = false);
 
   // Returns once the next batch may follow, or false if the call has ended.
   bool Push(int64_t first_index, std::span<const double> values);
@@ -50,12 +50,14 @@ class TestWriter final : public WriterSink {
   int64_t acknowledged();
 
  private:
+  bool cancelled() const override { return cancelled_; }
   void ReadNext() override;
   void Send(v1::IngestResponse response) override;
   void End(const absl::Status& status) override { mailbox_.End(status); }
 
   std::shared_ptr<Writer> writer_;
   Mailbox mailbox_;
+  bool cancelled_ = false;
   bool wanted_ = false;
   int64_t acknowledged_ = 0;
 };

@@ -7,6 +7,7 @@
 #include <future>
 #include <map>
 #include <random>
+#include <thread>
 #include <tuple>
 
 #include "bms/simulate.h"
@@ -27,6 +28,14 @@ using Findings = std::map<std::string, std::vector<Finding>>;
 template <typename Function>
 auto Spawn(Function function) {
   return std::async(std::launch::async, std::move(function));
+}
+
+// A writer that reconnects without a pause can take its stream back each time.
+template <typename Call>
+v1::Stream Retried(const Call& call) {
+  absl::StatusOr<v1::Stream> stream;
+  Eventually([&] { return !absl::IsUnavailable((stream = call()).status()); });
+  return stream.value();
 }
 
 class EngineTest : public testing::Test {
@@ -165,6 +174,14 @@ TEST_F(EngineTest, ALateCommitIsFencedAndTheOthersGoOn) {
   EXPECT_EQ(TestWriter::Open(*nodes_[1], "a").value()->acknowledged(), 0);
 }
 
+TEST_F(EngineTest, ACallThatWasGivenUpTakesNoStream) {
+  const auto writer = TestWriter::Open(*nodes_[0], "a").value();
+  EXPECT_TRUE(absl::IsCancelled(
+      TestWriter::Open(*nodes_[1], "a", /*cancelled=*/true).status()));
+  writer->Push(0, std::span(values_).first(100));
+  EXPECT_TRUE(writer->Finish().ok());
+}
+
 TEST_F(EngineTest, ANodeWithoutItsStoreTurnsItsClientsAwayUntilThatIsBack) {
   Engine& node = *nodes_[0];
   const auto writer = TestWriter::Open(node, "a").value();
@@ -186,15 +203,16 @@ TEST_F(EngineTest, ANodeWithoutItsStoreTurnsItsClientsAwayUntilThatIsBack) {
 }
 
 TEST_F(EngineTest, StreamsAreSwitchedClosedAndDeletedUnderTheirWriters) {
-  std::atomic<int> rounds = 0;
-  auto writing = Spawn([&] {
-    while (rounds < 10) {
+  const std::jthread writing([&](const std::stop_token& stop) {
+    for (; !stop.stop_requested();
+         std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
       const auto writer = TestWriter::Open(*nodes_[0], "a");
       if (!writer.ok()) continue;
-      for (int64_t i = (*writer)->acknowledged();
-           rounds < 10 &&
-           (*writer)->Push(i, std::span(values_).subspan(i % 20'000, 100));
-           i += 100) {
+      int64_t index = (*writer)->acknowledged();
+      while (!stop.stop_requested() &&
+             (*writer)->Push(index,
+                             std::span(values_).subspan(index % 20'000, 100))) {
+        index += 100;
       }
       (*writer)->Finish().IgnoreError();
     }
@@ -206,21 +224,22 @@ TEST_F(EngineTest, StreamsAreSwitchedClosedAndDeletedUnderTheirWriters) {
   switching.set_calibration("other");
   closing.set_name("a");
   deleting.set_name("a");
-  for (; rounds < 10; ++rounds) {
-    Streams& streams = nodes_[rounds % 2]->streams();
+  for (int round = 0; round < 10; ++round) {
+    Streams& streams = nodes_[round % 2]->streams();
     Eventually([&] {
       const auto recent = nodes_[0]->streams().Recent("a", {});
       return recent.ok() && recent->values.size() >= 1000;
     });
-    const v1::Stream switched = streams.Switch(switching, {}).value();
+    const v1::Stream switched =
+        Retried([&] { return streams.Switch(switching, {}); });
     EXPECT_EQ(switched.calibration_index(), switched.next_index());
-    const v1::Stream closed = streams.Close(closing, {}).value();
+    const v1::Stream closed =
+        Retried([&] { return streams.Close(closing, {}); });
     EXPECT_TRUE(closed.closed());
     EXPECT_EQ(closed.calibration(), "other");
     EXPECT_GE(closed.next_index(), switched.next_index());
     EXPECT_TRUE(streams.Delete(deleting, {}).ok());
   }
-  writing.get();
 }
 
 TEST_F(EngineTest, AStopAcknowledgesAllThatWasAccepted) {
