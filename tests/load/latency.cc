@@ -126,6 +126,15 @@ void MeasureEventLatency(int seconds) {
                        row.Commit());
   }
   PrintLatencies("Deciding reading to event", measured, baseline, 3);
+
+  std::vector<double> after_silence(5);
+  for (double& latency : after_silence) {
+    driver.RunUntil(Clock::now() + std::chrono::milliseconds(1020));
+    latency = RoundTrip(driver, sender, {&values[0], 1});
+  }
+  PrintNote(
+      fmt::format("median acknowledgement after a silent second: {:.2f} ms",
+                  Quantile(after_silence, 0.5) * 1e3));
 }
 
 void MeasureInterference(int seconds) {
