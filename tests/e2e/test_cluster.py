@@ -1,6 +1,7 @@
 """Several nodes on a real PostgreSQL."""
 
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 
 import bms
 import grpc
@@ -8,7 +9,7 @@ import pytest
 
 from faults import kinds
 from faults.cluster import Cluster
-from faults.postgres import Postgres, database_url
+from faults.postgres import database_url
 from faults.trial import run_trial, wait_for_health
 from support.bmsd import bmsd
 from support.proxy import Proxy
@@ -19,17 +20,10 @@ from support.system import Port, wait_for
 VALUES = steps(1900)
 
 
-@pytest.fixture(scope="module")
-def shared_postgres():
-    with contextlib.closing(Postgres()) as server:
-        server.create()
-        yield server
-
-
 @pytest.fixture
-def postgres(shared_postgres):
-    shared_postgres.sql("DROP SCHEMA IF EXISTS bms CASCADE", "ALTER USER bms RESET ALL")
-    return shared_postgres
+def postgres(session_postgres, database):
+    yield session_postgres
+    session_postgres.sql("ALTER USER bms RESET ALL")
 
 
 @pytest.fixture
@@ -69,9 +63,9 @@ def test_histories_survive_the_loss_of_nodes_and_of_the_database(tmp_path):
         faults = [
             cluster.freeze_node,
             cluster.lose_node,
+            kinds.abandon_connections,
             cluster.lose_commit_answers,
             cluster.restart_database,
-            kinds.abandon_connections,
             cluster.promote_standby,
         ]
         assert run_trial(cluster.nodes, faults, tmp_path, seed=1).events["change"] > 0
@@ -91,6 +85,30 @@ def test_a_thawed_node_is_fenced_from_the_taken_stream_and_keeps_the_other(start
     assert refusal(taken.wait, 1) == ("ABORTED", "a newer writer has taken stream 'taken'")
     assert kept.finish().next_index == len(VALUES)
     assert history(client, "taken") == history(client, "kept") == uninterrupted(client)
+
+
+def test_an_opening_that_was_held_up_does_not_oust_a_later_writer(postgres, start_node):
+    slow, quick = start_node(), start_node()
+    calibrated(quick).create_stream("s", "steps")
+    postgres.sql(
+        "CREATE TABLE bms.hold AS SELECT",
+        "CREATE SEQUENCE bms.updates",
+        """CREATE FUNCTION bms.delay() RETURNS trigger SECURITY DEFINER LANGUAGE plpgsql AS $$ BEGIN
+             IF nextval('bms.updates') = 1 THEN
+               WHILE EXISTS (TABLE bms.hold) LOOP PERFORM pg_sleep(0.01); END LOOP;
+             END IF;
+             RETURN NULL;
+           END $$""",
+        "CREATE TRIGGER delay BEFORE UPDATE ON bms.streams EXECUTE FUNCTION bms.delay()",
+    )
+    with ThreadPoolExecutor() as threads:
+        late = threads.submit(Ingest, slow.stub(), "s")
+        wait_for(lambda: postgres.sql("SELECT is_called FROM bms.updates") == "t", "its claim")
+        writer = Ingest(quick.stub(), "s")
+        postgres.sql("DELETE FROM bms.hold")
+        assert refusal(late.result)[0] == "UNAVAILABLE"
+    writer.send(0, VALUES)
+    assert writer.finish().next_index == len(VALUES)
 
 
 def test_a_commit_whose_answer_was_lost_is_neither_lost_nor_doubled(postgres, start_node):

@@ -34,7 +34,7 @@ def test_the_harness_notices_a_disk_that_only_pretends_to_sync(start_server, tmp
     server = start_server(start=False)
     disk = FaultyDisk(server)
     server.start()
-    with pytest.raises(AssertionError, match="failed"):
+    with pytest.raises(AssertionError, match="failed|is damaged"):
         run_trial([server], [disk.lie_then_cut_power], tmp_path, seed=3)
 
 
@@ -71,14 +71,14 @@ def test_a_cursor_at_the_edge_of_retention_resumes_and_one_before_it_is_refused(
 
     assert list(client.subscribe(after_cursor=edge, follow=False)) == kept
     assert list(client.subscribe(from_start=True, follow=False)) == kept
-    with pytest.raises(bms.Error, match=rf"resume after is {edge}\b") as refusal:
+    with pytest.raises(bms.Error, match=rf"oldest is {edge + 1}\b") as refusal:
         list(client.subscribe(after_cursor=edge - 1, follow=False))
     assert refusal.value.code == "OUT_OF_RANGE"
 
     watch = ("watch", "--no-follow", "--after-cursor")
     assert [e["cursor"] for e in server.bms.json_lines(*watch, edge)] == [e.cursor for e in kept]
     refused = server.bms(*watch, edge - 1, "--json", check=False)
-    assert refused.returncode != 0 and not refused.stdout and f"is {edge}" in refused.stderr
+    assert refused.returncode != 0 and not refused.stdout and f"is {edge + 1}" in refused.stderr
 
 
 def test_a_stalled_subscriber_holds_up_nothing_and_misses_nothing(server, calibration):

@@ -28,11 +28,13 @@ def client(server, calibration):
 
 
 def test_a_second_server_on_the_folder_is_refused_and_the_first_goes_on(server, client):
+    server.freeze()  # Its own reading would change a file.
     before = files_in(server.data_dir)
     refused = bmsd("--data-dir", server.data_dir)
     assert refused.returncode == 1
     assert f"{server.data_dir} is in use by another bmsd" in refused.stderr
     assert files_in(server.data_dir) == before
+    server.thaw()
     assert client.close_stream("s").next_index == 1010
 
 

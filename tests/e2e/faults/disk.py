@@ -64,7 +64,8 @@ class FaultyDisk:
         wait_for_health(self._node, False)
         committed = self._node.metric("bms_readings_total")
         time.sleep(0.3)  # The server probes the disk meanwhile, and writers try again.
-        assert self._node.metric("bms_readings_total") == committed, "a failing disk took readings"
+        if switch != "full":  # There, the store may find room within its files.
+            assert self._node.metric("bms_readings_total") == committed, "readings were accepted"
 
     def _lose_unsynced_pages(self, trial: Trial) -> None:
         """Of the pages that await a sync, none survive, or a random half does."""
