@@ -162,9 +162,8 @@ absl::Status RowParser::ParseCells(const Line& line) {
   const std::vector<double>& numbers = settings_.missing_numbers;
   for (size_t i = 0; i < readings_.size(); ++i) {
     const std::string_view cell = CellAt(selection_.readings[i]);
-    if (settings_.IsDeclaredMissing(cell)) {
-      values_[i] = kMissing;
-    } else if (!readings_[i].Parse(cell, values_[i])) {
+    const bool is_declared = settings_.IsDeclaredMissing(cell);
+    if (!is_declared && !readings_[i].Parse(cell, values_[i])) {
       return CellError(
           line, cell, columns().names[i],
           fmt::format("{}{}", readings_[i].error(),
@@ -172,7 +171,9 @@ absl::Status RowParser::ParseCells(const Line& line) {
                           ? ""
                           : "; mend it, put # before a line that is no row, "
                             "or declare it a missing reading with --missing"));
-    } else if (std::count(numbers.begin(), numbers.end(), values_[i]) > 0) {
+    }
+    if (is_declared ||
+        std::count(numbers.begin(), numbers.end(), values_[i]) > 0) {
       values_[i] = kMissing;
     }
   }

@@ -91,8 +91,8 @@ TEST(Classify, RecursionGivesEachChangeItsOwnKindAndMoments) {
 }
 
 TEST(Classify, ALongVerdictIsCutShort) {
-  std::vector<Regime> regimes;
-  for (int i = 0; i < 9; ++i) regimes.push_back({100, 20.0 * (i % 2)});
+  std::vector<Regime> regimes(9, {100});
+  for (int i = 1; i < 9; i += 2) regimes[i].level = 20;
   const Classification result =
       Classified(SimulateChannels(2, regimes, 1), Recursive());
   EXPECT_THAT(result.verdict, HasSubstr("There are 8 changes"));

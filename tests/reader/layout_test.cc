@@ -40,8 +40,7 @@ TEST(Layout, EveryWayOfSavingGivesTheSameRows) {
            "position|dose\n-1.5|10.25\n0|20\n2.5|30.5\n",
            "Position (mm)  Dose (Gy)\n  -1.5  10.25\n   0 \t20\n   2.5  30.5\n",
            "position, dose,\n-1.5, 10.25,\n0, 20,\n2.5, 30.5,\n",
-           "\"position\",\"dose\"\n\"-1,5\",\"10,25\"\n0,20\n\"2,5\",\"30,"
-           "5\"\n",
+           "\"position\",dose\n\"-1,5\",\"10,25\"\n0,20\n\"2,5\",\"30,5\"\n",
            "position,dose\nmm,cGy\n-1.5,10.25\n0,20\n2.5,30.5\n",
            "position,dose\nfurlong,rad\n-1.5,10.25\n0,20\n2.5,30.5\n",
            "position,dose\n,-\n-1.5,10.25\n0,20\n2.5,30.5\n",
