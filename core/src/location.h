@@ -22,7 +22,7 @@ int64_t LocationReach(double shift, double long_run_variance);
 // places first to first + values.size(). `values` starts at `first`.
 // `correlation` is that of the noise from one reading to the next.
 Location Locate(std::span<const double> values, int64_t first, double before,
-                double after, double sd, double correlation = 0);
+                double after, double sd, double correlation);
 
 }  // namespace bms
 

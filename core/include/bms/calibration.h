@@ -55,6 +55,7 @@ struct Calibration {
   // The rest is for the robust profile.
   double spike_limit = 0;    // The guard clips beyond this distance.
   double long_run_sd = 0;    // Of one reading's share in a long mean.
+  double correlation = 0;    // Of the noise, from one reading to the next.
   double warning_clip = 0;   // The most that one reading adds to a warning,
   double warning_slack = 0;  // less this,
   double warning_limit = 0;  // until the sum passes this.

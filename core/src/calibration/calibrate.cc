@@ -216,6 +216,7 @@ absl::StatusOr<Calibration> Calibrate(
   const int window = calibration.window;
   const double difference_sd = noise.DifferenceSd(window);
   calibration.long_run_sd = difference_sd * std::sqrt(window / 2.0);
+  calibration.correlation = noise.correlation();
   calibration.log_c = LogScore(calibration, calibration.threshold, window);
   CalibrationSummary& summary = calibration.summary;
   summary.smallest_shift = calibration.threshold + kZ99 * difference_sd;
@@ -245,6 +246,7 @@ absl::Status Validate(const Calibration& c) {
       {"noise_step", c.noise_step, 0, kMost},
       {"spike_limit", c.spike_limit, 0, kMost},
       {"long_run_sd", c.long_run_sd, 0, kMost},
+      {"correlation", c.correlation, 0, 0.99},
       {"warning_slack", c.warning_slack, 0, kMost},
       {"warning_clip", c.warning_clip, 0, kMost},
       {"warning_limit", c.warning_limit, 0, kMost},

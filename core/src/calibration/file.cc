@@ -35,6 +35,7 @@ void VisitFields(C& c, Visit visit) {
   visit("/noise_step", c.noise_step);
   visit("/spike_limit", c.spike_limit);
   visit("/long_run_sd", c.long_run_sd);
+  visit("/correlation", c.correlation);
   visit("/warning_clip", c.warning_clip);
   visit("/warning_slack", c.warning_slack);
   visit("/warning_limit", c.warning_limit);

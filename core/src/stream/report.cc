@@ -1,8 +1,10 @@
 #include "stream/report.h"
 
+#include <cmath>
 #include <vector>
 
 #include "location.h"
+#include "noise.h"
 #include "readings.h"
 
 namespace bms {
@@ -49,9 +51,11 @@ Event ReportChange(const Calibration& calibration, const History& history,
   // Selected places are a window apart, so within this reach they stay in
   // order.
   const int reach = (calibration.window - 1) / 2;
+  const double sd = calibration.long_run_sd /
+                    std::sqrt(LongRunFactor(calibration.correlation));
   const Location location =
       Locate(history.Guarded(place - reach, place + reach), place - reach,
-             before, after, calibration.long_run_sd);
+             before, after, sd, calibration.correlation);
   if (calibration.profile == Profile::kRobust) place = location.best;
   Event event = StartEvent(calibration, history, place, decided_at);
   event.index_low = history.indices().Index(std::min(location.low, place));
