@@ -9,6 +9,7 @@ class Timestamp;
 
 namespace bms::v1 {
 
+// NOLINTBEGIN(bugprone-forward-declaration-namespace): the core has namesakes.
 class Calibration;
 class CalibrationOptions;
 class ClassifyEventRequest;
@@ -42,6 +43,7 @@ class Stream;
 class SubscribeRequest;
 class SubscribeResponse;
 class SwitchCalibrationRequest;
+// NOLINTEND(bugprone-forward-declaration-namespace)
 
 }  // namespace bms::v1
 

@@ -135,12 +135,12 @@ void Subscription::ReadStore(EventQuery query) {
 bool Subscription::Add(const EventRecord& event,
                        v1::SubscribeResponse& response) {
   absl::StatusOr<v1::Event> decoded = DecodeEvent(event);
-  if (decoded.ok()) {
-    *response.add_events() = *std::move(decoded);
-  } else {
+  if (!decoded.ok()) {
     EndLocked(decoded.status());
+    return false;
   }
-  return decoded.ok();
+  *response.add_events() = *std::move(decoded);
+  return true;
 }
 
 // Returns whether there was reason to send.

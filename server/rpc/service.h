@@ -16,6 +16,7 @@
 
 namespace bms::server {
 
+// Stacks the generated mix-ins. Each marks one method, and may be used once.
 template <template <class> class First, template <class> class... Rest>
 struct Methods {
   using Type = First<typename Methods<Rest...>::Type>;
@@ -56,10 +57,11 @@ class Service final : public ServiceBase {
   using Bytes = grpc::ByteBuffer;
   using Empty = google::protobuf::Empty;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `Response` is a type.
 #define BMS_UNARY(Name, Response, roles, part, Method)                        \
   grpc::ServerUnaryReactor* Name(                                             \
       Context* context, const v1::Name##Request* request, Response* response) \
-      override { /* NOLINT */                                                 \
+      override {                                                              \
     return Unary(*context, roles, engine_.call_quota(), engine_.workers(),    \
                  *response, [this, request](const Scope& scope) {             \
                    return engine_.part().Method(*request, scope);             \
@@ -80,6 +82,7 @@ class Service final : public ServiceBase {
   BMS_UNARY(GetEvent, v1::Event, kRead, events, Get)
   BMS_UNARY(ListEvents, v1::ListEventsResponse, kRead, events, List)
 #undef BMS_UNARY
+  // NOLINTEND(bugprone-macro-parentheses)
 
   BidiReactor* Ingest(Context* context) override {
     return std::make_shared<IngestCall>(gate_)->Start(*context);

@@ -126,6 +126,7 @@ class EngineTest : public testing::Test {
           Spawn([=, this] { return ReadAll(count, stint % 2, stint); }));
     }
     std::vector<std::future<void>> writers;
+    writers.reserve(streams.size());
     for (const std::string& stream : streams) {
       writers.push_back(
           Spawn([&, seed = writers.size()] { WriteAll(stream, seed); }));
