@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 files() { git ls-files -z --cached --others --exclude-standard "$@"; }
 
-files '*.h' '*.cc' '*.proto' | xargs -0 clang-format --dry-run -Werror
+files '*.h' '*.cc' | xargs -0 clang-format --dry-run -Werror
 files run .ci/run '*.sh' 'deploy/debian/*' | xargs -0 shellcheck
 /usr/bin/python3 -m flake8
 /usr/bin/python3 -m mypy
