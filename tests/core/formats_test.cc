@@ -1,7 +1,9 @@
 // The stored formats. The files in formats/ were written by released versions,
 // and are never changed.
 
+#include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "tests/core/support.h"
 
@@ -68,6 +70,28 @@ TEST(Formats, ABadStateIsRefusedWithItsCause) {
   state[0] = 2;
   EXPECT_THAT(Refusal(Detector::Restore(Steady(), state)),
               HasSubstr("use a newer release"));
+}
+
+// Otherwise a damaged state would be found out one restart too late.
+TEST(Formats, AStateThatIsAcceptedLeadsToOneThatIs) {
+  const Calibration calibration =
+      DecodeCalibration(Contents("core/formats/calibration-1.json")).value();
+  const std::string state = Contents("core/formats/state-1.bin");
+  const std::vector<double> values = FixtureReadings();
+  for (size_t offset = 0; offset < state.size(); offset += 8) {
+    for (const int64_t field :
+         {kMaxIndex, 2 * kMaxIndex, std::bit_cast<int64_t>(HUGE_VAL)}) {
+      std::string damaged = state;
+      std::memcpy(&damaged[offset], &field, 8);
+      absl::StatusOr<Detector> detector =
+          Detector::Restore(calibration, damaged);
+      if (!detector.ok()) continue;
+      std::vector<Event> events;
+      detector->Push(values, events);
+      EXPECT_TRUE(Detector::Restore(calibration, detector->Save()).ok())
+          << field << " at byte " << offset;
+    }
+  }
 }
 
 }  // namespace

@@ -119,7 +119,7 @@ History::Saved History::Save(int64_t keep_from) const {
 bool History::Restore(Saved saved) {
   const auto ordinary = [](double v) { return std::abs(v) <= kLargestReading; };
   if (saved.begin < 0 || saved.begin > kMaxIndex || saved.spike_count < 0 ||
-      saved.spike_count > kMaxIndex ||
+      saved.spike_count > saved.begin + std::ssize(saved.raw) ||
       !saved.indices.Covers(saved.begin, saved.begin + std::ssize(saved.raw)) ||
       !std::all_of(saved.raw.begin(), saved.raw.end(), ordinary) ||
       (!saved.coordinates.empty() &&

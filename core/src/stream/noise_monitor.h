@@ -5,6 +5,7 @@
 #define BMS_CORE_STREAM_NOISE_MONITOR_H_
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <span>
 
@@ -35,7 +36,8 @@ class NoiseMonitor {
   }
 
   bool valid() const {
-    return mean_step_ >= 0 && weight_ >= 0 && weight_ <= kMemory;
+    return mean_step_ >= 0 && std::isfinite(mean_step_) && weight_ >= 0 &&
+           weight_ <= kMemory;
   }
   template <typename Archive>
   void Transfer(Archive& archive) {

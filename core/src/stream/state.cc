@@ -63,7 +63,7 @@ absl::Status Detector::Impl::Restore(std::string_view state) {
       next_place_ >= std::max(first_place, scored_end) &&
       next_place_ <= std::max(first_place, history_.end()) &&
       switched_at_ <= history_.end() && change_count_ >= 0 &&
-      change_count_ <= kMaxIndex &&
+      change_count_ <= history_.end() &&
       selector_.Within(first_place, scored_end, next_place_) &&
       (!selector_.waiting() ||
        (next_place_ == scored_end && selector_.Due(window()) >= scored_end)) &&

@@ -114,8 +114,9 @@ bool Warner::Fits(const History& history, int window) const {
   const auto in_range = [](int64_t place) {
     return place >= 0 && place <= 2 * kMaxIndex;
   };
-  if (!in_range(next_) || !in_range(started_at_) || !in_range(rest_) ||
-      !(up_ >= 0 && down_ >= 0) || (open_sign_ == 0 && started_at_ > next_) ||
+  if (!in_range(next_) || !in_range(started_at_) || rest_ < 0 ||
+      rest_ > kLongestRestWindows * kMaxWindow || !(up_ >= 0 && down_ >= 0) ||
+      (open_sign_ == 0 && started_at_ > next_) ||
       std::abs(static_cast<double>(open_sign_)) > 1 ||
       next_ <
           std::max(history.end(), history.begin() + window + history.reach()) ||
