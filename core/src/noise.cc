@@ -30,6 +30,16 @@ double GuessStepSd(std::span<const double> values) {
 
 }  // namespace
 
+double LocalNoiseSd(std::span<const double> values) {
+  std::vector<double> steps;
+  for (size_t i = 1; i < values.size(); ++i)
+    steps.push_back(std::abs(values[i] - values[i - 1]));
+  std::sort(steps.begin(), steps.end());
+  steps.resize(steps.size() * 4 / 5);
+  constexpr double kUnderNormalNoise = 0.79;
+  return steps.empty() ? 0 : Mean(steps) / kUnderNormalNoise;
+}
+
 NoiseScale MeasureNoise(std::span<const double> values) {
   const double guess = GuessStepSd(values);
   if (guess == 0) return {};

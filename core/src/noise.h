@@ -15,6 +15,10 @@ struct NoiseScale {
 // From the steps between successive readings, the largest left out.
 NoiseScale MeasureNoise(std::span<const double> values);
 
+// The deviation of a few dozen readings, from the smaller four fifths of their
+// steps. A change or a spike among them counts for nothing.
+double LocalNoiseSd(std::span<const double> values);
+
 // The mean step between successive readings counts each for at most this many
 // standard deviations.
 inline constexpr double kStepCap = 7;

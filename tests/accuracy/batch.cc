@@ -1,6 +1,8 @@
-// What the paper does not try: noise alone, intervals, drift and soft edges.
+// What the paper does not try: noise alone, intervals, drift, soft edges and
+// counts.
 
 #include "fmt/core.h"
+#include "tests/accuracy/counts.h"
 #include "tests/accuracy/measures.h"
 #include "tests/accuracy/shapes.h"
 #include "tests/accuracy/tables.h"
@@ -57,6 +59,17 @@ void PrintShapes() {
     }
     fmt::print("| {} | {} | {} | {} |\n", shape.name, right[0], right[1],
                right[2]);
+  }
+}
+
+void PrintCounts() {
+  StartTable("Count rates: runs of 200 with just the two changes",
+             "Background, exposed | Batch | Stream, trained on the like | "
+             "Stream, trained on background");
+  for (const Exposure& exposure : kExposures) {
+    const std::array right = exposure.CountRight(200);
+    fmt::print("| {}, {} | {} | {} | {} |\n", exposure.background,
+               exposure.exposed, right[0], right[1], right[2]);
   }
 }
 

@@ -26,5 +26,6 @@ int main() {  // NOLINT(bugprone-exception-escape): a failure should end the
   bms::PrintOnlineMultiple();
   bms::PrintNoiseAlone();
   bms::PrintShapes();
+  bms::PrintCounts();
   bms::PrintStreams();
 }

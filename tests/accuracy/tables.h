@@ -36,6 +36,7 @@ void PrintOnlineMultiple();
 // Ours.
 void PrintNoiseAlone();
 void PrintShapes();
+void PrintCounts();
 void PrintStreams();
 
 }  // namespace bms

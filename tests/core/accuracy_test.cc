@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "tests/accuracy/counts.h"
 #include "tests/accuracy/shapes.h"
 #include "tests/core/support.h"
 
@@ -67,6 +68,28 @@ TEST(Accuracy, OnDriftAndSoftEdges) {
           Matches(Found(shape.Draw(seed)), shape.changes, shape.margin) ? 1 : 0;
     EXPECT_GE(right, 26) << shape.name;
   }
+}
+
+TEST(Accuracy, WhereTheNoiseGrowsWithTheCountRate) {
+  for (const Exposure& exposure : {Exposure{5, 500}, Exposure{0.2, 20}}) {
+    EXPECT_THAT(exposure.CountRight(20), testing::Each(testing::Ge(18)))
+        << exposure.exposed;
+  }
+}
+
+TEST(Accuracy, LoudNoiseIsTakenForNeitherSpikesNorBursts) {
+  const std::vector<double> counts = Exposure{5, 500}.Draw(0);
+  EXPECT_LE(Detect(counts)->spike_indices.size(), 2);
+  EXPECT_THAT(Trained(counts).summary.cautions, IsEmpty());
+}
+
+TEST(Accuracy, AShiftThatBringsMoreNoiseIsStillFound) {
+  const Calibration calibration = Trained(Exposure{5, 5}.Draw(1));
+  int64_t found = 0;
+  for (int seed = 2; seed < 202; ++seed)
+    found += Hits(OfKind(Scan(calibration, Exposure{5, 12}.Draw(seed))),
+                  {1000, 1600}, 10);
+  EXPECT_GE(found, 396);
 }
 
 // A domed field with sigmoid edges and long tails, however finely sampled.

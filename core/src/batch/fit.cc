@@ -32,7 +32,50 @@ std::vector<double> Standardise(std::span<const double> values, double centre,
   return out;
 }
 
+absl::Status SelectRobustly(const DetectOptions& options, Fit& fit) {
+  // Any of these could be an overflow marker, but hardly most of them.
+  std::vector<double> sample;
+  for (size_t i = 0; i < fit.guarded.size(); i += fit.guarded.size() / 100 + 1)
+    sample.push_back(fit.guarded[i]);
+  const std::vector<double> standard =
+      Standardise(fit.guarded, Median(sample), fit.noise.sd);
+  absl::StatusOr<Selection> selection =
+      Refine(standard, ScreenDensely(standard, fit.window), options);
+  if (!selection.ok()) return selection.status();
+  fit.selection = *std::move(selection);
+  for (Selected& change : fit.selection.changes) change.slope *= fit.noise.sd;
+  return absl::OkStatus();
+}
+
+// Where the noise is far louder than elsewhere, as at a high count rate, the
+// guard acts as a running median, whose wander passes for change. Such segments
+// are guarded again by their own noise. Returns whether there were any.
+bool GuardLoudSegments(Fit& fit) {
+  bool any = false;
+  for (size_t k = 0; k <= fit.selection.changes.size(); ++k) {
+    const int64_t begin = fit.Begin(k);
+    const int64_t end = fit.Begin(k + 1);
+    int64_t altered = 0;
+    for (int64_t i = begin; i < end; ++i)
+      altered += fit.raw[i] != fit.guarded[i] ? 1 : 0;
+    if (16 * altered <= end - begin) continue;  // Twice the noise alters more.
+    const double limit = fit.SpikeLimit(k);
+    if (limit == fit.noise.spike_limit) continue;
+    Guard::ForWindow(fit.window, limit)
+        .Apply(fit.raw, begin, end, fit.guarded.data());
+    any = true;
+  }
+  return any;
+}
+
 }  // namespace
+
+double Fit::SpikeLimit(size_t k) const {
+  const double own =
+      MeasureNoise(std::span(raw).subspan(Begin(k), Begin(k + 1) - Begin(k)))
+          .spike_limit;
+  return own > 2 * noise.spike_limit ? own : noise.spike_limit;
+}
 
 int DefaultWindow(int64_t count) {
   const double log = std::log(std::max(1.0, static_cast<double>(count)));
@@ -81,17 +124,10 @@ absl::StatusOr<Fit> FitChanges(std::span<const double> values,
   const Guard guard = Guard::ForWindow(fit.window, fit.noise.spike_limit);
   if (count > 2 * int64_t{guard.reach})
     guard.Apply(fit.raw, 0, count, fit.guarded.data());
-  // Any of these could be an overflow marker, but hardly most of them.
-  std::vector<double> sample;
-  for (int64_t i = 0; i < count; i += count / 100 + 1)
-    sample.push_back(fit.guarded[i]);
-  const std::vector<double> standard =
-      Standardise(fit.guarded, Median(sample), fit.noise.sd);
-  absl::StatusOr<Selection> selection =
-      Refine(standard, ScreenDensely(standard, fit.window), options);
-  if (!selection.ok()) return selection.status();
-  fit.selection = *std::move(selection);
-  for (Selected& change : fit.selection.changes) change.slope *= fit.noise.sd;
+  absl::Status status = SelectRobustly(options, fit);
+  if (status.ok() && GuardLoudSegments(fit))
+    status = SelectRobustly(options, fit);
+  if (!status.ok()) return status;
   return fit;
 }
 

@@ -28,6 +28,8 @@ struct Fit {
   std::span<const double> Segment(size_t k) const {
     return values().subspan(Begin(k), Begin(k + 1) - Begin(k));
   }
+  // The series' limit, unless segment k's own is more than twice that.
+  double SpikeLimit(size_t k) const;
 
   std::vector<double> raw;      // The readings that are present.
   std::vector<double> guarded;  // Empty in the paper profile.

@@ -30,8 +30,7 @@ Stretch BetweenEdges(const Fit& fit, size_t k) {
           Mean(values.subspan(head, size - head - tail))};
 }
 
-// Neither the guard nor the noise, however correlated, leaves a reading this
-// far from its level.
+// The noise, however correlated, leaves no reading this far from its level.
 double BurstDistance(const Fit& fit, std::span<const Stretch> stretches) {
   std::vector<double> distances;
   for (const Stretch& stretch : stretches) {
@@ -39,7 +38,7 @@ double BurstDistance(const Fit& fit, std::span<const Stretch> stretches) {
       distances.push_back(std::abs(fit.values()[i] - stretch.level));
     }
   }
-  return std::max(2 * fit.noise.spike_limit, 6 * Median(distances) / 0.6745);
+  return 6 * Median(distances) / 0.6745;
 }
 
 }  // namespace
@@ -50,12 +49,14 @@ SteadyReadings SteadyReadings::Of(const Fit& fit) {
     segments.push_back(BetweenEdges(fit, k));
   if (fit.guarded.empty()) return {segments};
 
-  const double far = BurstDistance(fit, segments);
+  const double burst_distance = BurstDistance(fit, segments);
   SteadyReadings steady;
   const auto keep = [&](int64_t begin, int64_t end, double level) {
     if (begin < end) steady.stretches.push_back({begin, end, level});
   };
-  for (auto [begin, end, level] : segments) {
+  for (size_t k = 0; k < segments.size(); ++k) {
+    auto [begin, end, level] = segments[k];
+    const double far = std::max(burst_distance, 2 * fit.SpikeLimit(k));
     for (int64_t i = begin; i < end; ++i) {
       if (std::abs(fit.guarded[i] - level) <= far) continue;
       if (i >= begin) ++steady.burst_count;

@@ -111,7 +111,7 @@ void Detector::Impl::Settle(int64_t due, std::vector<Event>& events) {
     const double before = mean_from(place - window());
     const double after = mean_from(place);
     if (robust() &&
-        !(IsPeak(place, due) &&
+        !(IsPeak(place, due) && StandsOut(place, after - before, decided_at) &&
           drift_.Admit(
               {place, mean_from(place - 2 * int64_t{window()}), before, after},
               window(), calibration_.threshold))) {
@@ -140,6 +140,26 @@ bool Detector::Impl::IsPeak(int64_t place, int64_t last_scored) const {
                         ? std::max_element(scores.begin(), scores.end())
                         : std::min_element(scores.begin(), scores.end());
   return peak - scores.begin() == place - first;
+}
+
+// Counts grow noisier with their level, and loud noise passes the threshold in
+// every window. So where the noise on both sides is clearly above the
+// calibration's, a shift must stand out from that too.
+bool Detector::Impl::StandsOut(int64_t place, double shift,
+                               int64_t decided_at) const {
+  constexpr double kStandardErrors = 6;
+  const int64_t reach = 2 * int64_t{window()};
+  const double before = LocalNoiseSd(
+      history_.Raw(std::max(place - reach, history_.begin()), place));
+  const double after = LocalNoiseSd(
+      history_.Raw(place, std::min(place + reach, decided_at + 1)));
+  // Short windows measure the noise roughly, and no true change may be lost to
+  // that.
+  const double louder =
+      std::max(NoiseMonitor::kLouder, 1 + 2.5 / std::sqrt(window()));
+  return std::min(before, after) <= louder * calibration_.noise_sd ||
+         std::abs(shift) >=
+             kStandardErrors * std::hypot(before, after) / std::sqrt(window());
 }
 
 void Detector::Impl::Warn(int64_t end, std::vector<Event>& events) {

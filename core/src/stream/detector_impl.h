@@ -49,6 +49,7 @@ class Detector::Impl {
   // Ends the selector's run, whose last awaited score is the one at `due`.
   void Settle(int64_t due, std::vector<Event>& events);
   bool IsPeak(int64_t place, int64_t last_scored) const;
+  bool StandsOut(int64_t place, double shift, int64_t decided_at) const;
   void Warn(int64_t end, std::vector<Event>& events);
   void Retract(std::vector<Event>& events);
 

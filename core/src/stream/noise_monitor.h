@@ -19,7 +19,8 @@ class NoiseMonitor {
  public:
   // A third more noise multiplies the false alarms by hundreds. Half as much
   // means that the detector is needlessly deaf, or the instrument stuck.
-  static bool IsStale(double ratio) { return ratio > 4.0 / 3 || ratio < 0.5; }
+  static constexpr double kLouder = 4.0 / 3;
+  static bool IsStale(double ratio) { return ratio > kLouder || ratio < 0.5; }
 
   // Takes the steps between successive `values`.
   void Add(const Calibration& calibration, std::span<const double> values) {
