@@ -148,7 +148,7 @@ bool Detector::Impl::IsPeak(int64_t place, int64_t last_scored) const {
 bool Detector::Impl::StandsOut(int64_t place, double shift,
                                int64_t decided_at) const {
   constexpr double kStandardErrors = 6;
-  const int64_t reach = 2 * int64_t{window()};
+  const int reach = std::min(2 * window(), 128);
   const double before = LocalNoiseSd(
       history_.Raw(std::max(place - reach, history_.begin()), place));
   const double after = LocalNoiseSd(
@@ -156,7 +156,7 @@ bool Detector::Impl::StandsOut(int64_t place, double shift,
   // Short windows measure the noise roughly, and no true change may be lost to
   // that.
   const double louder =
-      std::max(NoiseMonitor::kLouder, 1 + 2.5 / std::sqrt(window()));
+      std::max(NoiseMonitor::kLouder, 1 + 3.5 / std::sqrt(reach));
   return std::min(before, after) <= louder * calibration_.noise_sd ||
          std::abs(shift) >=
              kStandardErrors * std::hypot(before, after) / std::sqrt(window());
