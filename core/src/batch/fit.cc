@@ -1,10 +1,14 @@
 #include "batch/fit.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "batch/screening.h"
 #include "batch/spread.h"
+#include "bms/detector.h"
 #include "guard.h"
 #include "range_check.h"
 
@@ -23,9 +27,25 @@ absl::Status ValidateOptions(const DetectOptions& options) {
   return status;
 }
 
+// On a virtual machine, faulting in the pages of a long series takes longer
+// than analysing it. Huge pages are only a hint, so a refusal does no harm.
+std::vector<double> CopySeries(std::span<const double> values) {
+  std::vector<double> copy;
+  copy.reserve(values.size());
+#ifdef MADV_HUGEPAGE
+  constexpr size_t kHugePage = 2 << 20;
+  void* first = copy.data();
+  size_t bytes = values.size_bytes();
+  if (std::align(kHugePage, kHugePage, first, bytes) != nullptr)
+    madvise(first, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+  copy.assign(values.begin(), values.end());
+  return copy;
+}
+
 std::vector<double> Standardise(std::span<const double> values, double centre,
                                 double scale) {
-  std::vector<double> out(values.begin(), values.end());
+  std::vector<double> out = CopySeries(values);
   for (double& value : out) {
     value = std::clamp((value - centre) / scale, -1e100, 1e100);
   }
@@ -72,8 +92,7 @@ bool GuardLoudSegments(Fit& fit) {
 
 double Fit::SpikeLimit(size_t k) const {
   const double own =
-      MeasureNoise(std::span(raw).subspan(Begin(k), Begin(k + 1) - Begin(k)))
-          .spike_limit;
+      MeasureNoise(raw.subspan(Begin(k), Begin(k + 1) - Begin(k))).spike_limit;
   return own > 2 * noise.spike_limit ? own : noise.spike_limit;
 }
 
@@ -88,8 +107,14 @@ absl::StatusOr<Fit> FitChanges(std::span<const double> values,
   if (absl::Status status = ValidateOptions(options); !status.ok())
     return status;
   Fit fit;
-  fit.raw.resize(values.size());
-  fit.raw.resize(CopyPresent(values, 0, fit.raw.data(), fit.indices));
+  fit.raw = values;
+  if (!std::all_of(values.begin(), values.end(), [](double value) {
+        return std::abs(value) <= kLargestReading;
+      })) {
+    fit.mended = std::make_unique<std::vector<double>>(CopySeries(values));
+    fit.raw = {fit.mended->data(),
+               CopyPresent(values, 0, fit.mended->data(), fit.indices)};
+  }
   const int64_t count = std::ssize(fit.raw);
   if (options.window == 0) options.window = DefaultWindow(count);
   fit.window = options.window;
@@ -120,7 +145,7 @@ absl::StatusOr<Fit> FitChanges(std::span<const double> values,
     return fit;
   }
 
-  fit.guarded = fit.raw;
+  fit.guarded = CopySeries(fit.raw);
   const Guard guard = Guard::ForWindow(fit.window, fit.noise.spike_limit);
   if (count > 2 * int64_t{guard.reach})
     guard.Apply(fit.raw, 0, count, fit.guarded.data());

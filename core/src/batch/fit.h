@@ -3,6 +3,7 @@
 #ifndef BMS_CORE_BATCH_FIT_H_
 #define BMS_CORE_BATCH_FIT_H_
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -31,7 +32,10 @@ struct Fit {
   // The series' limit, unless segment k's own is more than twice that.
   double SpikeLimit(size_t k) const;
 
-  std::vector<double> raw;      // The readings that are present.
+  // The readings that are present: the caller's own if all are ordinary, and
+  // otherwise those in `mended`.
+  std::span<const double> raw;
+  std::unique_ptr<std::vector<double>> mended;
   std::vector<double> guarded;  // Empty in the paper profile.
   IndexMap indices;
   int window = 0;
@@ -42,6 +46,7 @@ struct Fit {
 // The paper's n_I for `count` readings.
 int DefaultWindow(int64_t count);
 
+// `values` outlives the fit.
 absl::StatusOr<Fit> FitChanges(std::span<const double> values,
                                DetectOptions options);
 

@@ -9,6 +9,7 @@ Partition::Partition(std::span<const double> values,
     : values_(values),
       window_(window),
       cut_count_(static_cast<int>(cuts.size())) {
+  segments_.reserve(cuts.size() + 1);
   for (int k = 0; k <= cut_count_; ++k) {
     const int64_t begin = k == 0 ? 0 : cuts[k - 1];
     const int64_t end = k == cut_count_ ? std::ssize(values) : cuts[k];
