@@ -63,7 +63,7 @@ void PrintLatencies(const std::string& work,
 }
 
 // Uploads a million readings to Detect, again and again.
-void AnalyseUntil(Stub& stub, Clock::time_point end) {
+void DetectUntil(Stub& stub, Clock::time_point end) {
   v1::DetectRequest part;
   while (Clock::now() < end) {
     grpc::ClientContext context;
@@ -77,6 +77,21 @@ void AnalyseUntil(Stub& stub, Clock::time_point end) {
       part.clear_values();
     }
     call->WritesDone();
+    const grpc::Status status = call->Finish();
+    Require(status.ok(), status.error_message());
+  }
+}
+
+// Keeps a core busy with Classify, which computes long on a small upload.
+void ClassifyUntil(Stub& stub, Clock::time_point end) {
+  v1::ClassifyRequest request;
+  const std::span<const double> values = SteadyLoad(0, 1024);
+  request.mutable_values()->Add(values.begin(), values.end());
+  while (Clock::now() < end) {
+    grpc::ClientContext context;
+    v1::ClassifyResponse response;
+    const auto call = stub.Classify(&context, &response);
+    call->WriteLast(request, {});
     const grpc::Status status = call->Finish();
     Require(status.ok(), status.error_message());
   }
@@ -160,16 +175,20 @@ void MeasureInterference(int seconds) {
           RoundTrip(driver, sender, SteadyLoad(sender.sent(), 64)));
     }
   };
+  const auto sample_beside = [&](auto work, std::vector<double>& samples) {
+    auto done = std::async(std::launch::async, work, std::ref(*stubs[1]),
+                           Clock::now() + turn);
+    sample(samples);
+    done.get();
+  };
   std::vector<double> alone;
   std::vector<double> beside_analysis;
+  std::vector<double> beside_uploads;
   std::vector<double> beside_stalled;
   for (const auto start = Clock::now(); SecondsSince(start) < seconds;) {
     sample(alone);
-
-    auto analyses = std::async(std::launch::async, AnalyseUntil,
-                               std::ref(*stubs[1]), Clock::now() + turn);
-    sample(beside_analysis);
-    analyses.get();
+    sample_beside(ClassifyUntil, beside_analysis);
+    sample_beside(DetectUntil, beside_uploads);
 
     grpc::ClientContext context;
     v1::SubscribeRequest from_start;
@@ -180,6 +199,8 @@ void MeasureInterference(int seconds) {
   }
   PrintLatencies("Acknowledgement beside an analysis", beside_analysis, alone,
                  1.5);
+  PrintLatencies("Acknowledgement beside analyses of 8 MB", beside_uploads,
+                 alone, 1.5);
   PrintLatencies("Acknowledgement beside a stalled subscriber", beside_stalled,
                  alone, 1.5);
 }
