@@ -77,6 +77,14 @@ TEST(Accuracy, WhereTheNoiseGrowsWithTheCountRate) {
   }
 }
 
+TEST(Accuracy, TheBudgetHoldsAtTheLoudestTrainedLevel) {
+  const Calibration calibration = Trained(Exposure{5, 25}.Draw(1));
+  size_t changes = 0;
+  for (int seed = 2; seed < 102; ++seed)
+    changes += OfKind(Scan(calibration, Exposure{25, 25}.Draw(seed))).size();
+  EXPECT_LE(changes, 3);  // Of 300,000 readings.
+}
+
 TEST(Accuracy, LoudNoiseIsTakenForNeitherSpikesNorBursts) {
   const std::vector<double> counts = Exposure{5, 500}.Draw(0);
   EXPECT_LE(Detect(counts)->spike_indices.size(), 2);

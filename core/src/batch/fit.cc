@@ -91,8 +91,7 @@ bool GuardLoudSegments(Fit& fit) {
 }  // namespace
 
 double Fit::SpikeLimit(size_t k) const {
-  const double own =
-      MeasureNoise(raw.subspan(Begin(k), Begin(k + 1) - Begin(k))).spike_limit;
+  const double own = MeasureNoise(RawSegment(k)).spike_limit;
   return own > 2 * noise.spike_limit ? own : noise.spike_limit;
 }
 

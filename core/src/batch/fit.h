@@ -29,6 +29,9 @@ struct Fit {
   std::span<const double> Segment(size_t k) const {
     return values().subspan(Begin(k), Begin(k + 1) - Begin(k));
   }
+  std::span<const double> RawSegment(size_t k) const {
+    return raw.subspan(Begin(k), Begin(k + 1) - Begin(k));
+  }
   // The series' limit, unless segment k's own is more than twice that.
   double SpikeLimit(size_t k) const;
 

@@ -64,6 +64,22 @@ double ClumpShare(int window, double z) {
   return std::min(1.0, z * z * decorrelation * overshoot);
 }
 
+// The noise of the loudest segment that is surely louder than the average, or
+// 0. A stream may stay at that level, so the false alarms must be reckoned
+// there.
+double LoudestSd(std::span<const Fit> fits, double average_sd) {
+  double loudest = 0;
+  for (const Fit& fit : fits) {
+    for (size_t k = 0; k <= fit.selection.changes.size(); ++k) {
+      const std::span<const double> segment = fit.RawSegment(k);
+      const double sd = MeasureNoise(segment).sd;
+      if (sd > average_sd * (1 + 5 / std::sqrt(segment.size())))
+        loudest = std::max(loudest, sd);
+    }
+  }
+  return loudest;
+}
+
 }  // namespace
 
 NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd,
@@ -95,6 +111,7 @@ NoiseModel::NoiseModel(std::span<const Fit> fits, double least_sd,
   count_ = std::max(
       1.0, static_cast<double>(seen) - static_cast<double>(runs_.size()));
   sd_ = std::max(std::sqrt(squares / count_), least_sd);
+  loudest_sd_ = LoudestSd(fits, sd_);
   spike_limit_ = spike_limit / sd_;
   if (sd_ > least_sd) correlation_ = std::clamp(products / squares, 0.0, 0.99);
   for (std::vector<double>& run : runs_) {
@@ -109,6 +126,11 @@ double NoiseModel::effective_count() const {
 }
 
 double NoiseModel::DifferenceSd(int window) const {
+  return std::max(AverageDifferenceSd(window),
+                  loudest_sd_ * std::sqrt(2.0 / window));
+}
+
+double NoiseModel::AverageDifferenceSd(int window) const {
   // A first-order autoregression needs few readings, and is usually enough.
   double modelled = 2.0 * window;
   double power = 1;

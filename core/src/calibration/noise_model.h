@@ -19,14 +19,13 @@ class NoiseModel {
 
   double sd() const { return sd_; }
   double correlation() const { return correlation_; }
-  int64_t burst_count() const {
-    return burst_count_;
-  }  // Left out of the model.
+  // Bursts are left out of the model.
+  int64_t burst_count() const { return burst_count_; }
   // The number of independent readings that the residuals are worth.
   double effective_count() const;
 
   // The deviation of the difference of two adjacent windows' means, raised by
-  // the standard error of its estimate.
+  // the standard error of its estimate, or to that of the loudest segment.
   double DifferenceSd(int window) const;
 
   // False changes for each reading at a threshold, and the inverse.
@@ -43,6 +42,7 @@ class NoiseModel {
     double beyond;
   };
   Tail TailAt(int window, double tilt) const;
+  double AverageDifferenceSd(int window) const;
 
   std::vector<std::vector<double>> runs_;  // Residuals in a row, over sd_.
   std::vector<double> sample_;             // Of those, to stand for them all.
@@ -51,6 +51,7 @@ class NoiseModel {
   int64_t burst_count_ = 0;
   double count_ = 0;
   double sd_ = 0;
+  double loudest_sd_ = 0;
   double correlation_ = 0;
 };
 
