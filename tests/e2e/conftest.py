@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 
 import pytest
 from bms.v1.calibration_pb2 import CreateCalibrationRequest
@@ -35,6 +36,8 @@ def start_server(tmp_path):
     for each in servers:
         each.close()
         print(each.log())  # Shown if the test failed.
+    # A test that restarts its server might not notice that a sanitizer ended it.
+    assert not any(re.search("Sanitizer|runtime error:", each.log()) for each in servers)
 
 
 @pytest.fixture

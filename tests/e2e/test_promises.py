@@ -4,7 +4,7 @@ import random
 import struct
 import zlib
 
-from bms.v1.event_pb2 import GetEventRequest, SubscribeRequest
+from bms.v1.event_pb2 import GetEventRequest, ListEventsRequest, SubscribeRequest
 from bms.v1.stream_pb2 import CloseStreamRequest, ListStreamsRequest
 
 from support.api import (
@@ -139,7 +139,8 @@ def test_subscribers_see_durable_events_in_order_once(start_server):
     server.flags += ["--retention-count", "10"]
     server.restart()
     stub = server.stub()
-    wait_for(lambda: len(stored_events(stub)) == 10, "retention")
+    # A subscription could be overtaken by retention, and would rightly be refused.
+    wait_for(lambda: list(stub.ListEvents(ListEventsRequest()).events) == stored[-10:], "retention")
     with refused("OUT_OF_RANGE", f"the oldest is {stored[-10].cursor}"):
         next(stub.Subscribe(SubscribeRequest(after_cursor=stored[-12].cursor)))
     with refused("NOT_FOUND", "retention"):
