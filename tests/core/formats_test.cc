@@ -80,7 +80,8 @@ TEST(Formats, AStateThatIsAcceptedLeadsToOneThatIs) {
   const std::vector<double> values = FixtureReadings();
   for (size_t offset = 0; offset < state.size(); offset += 8) {
     for (const int64_t field :
-         {kMaxIndex, 2 * kMaxIndex, std::bit_cast<int64_t>(HUGE_VAL)}) {
+         {kMaxIndex, 2 * kMaxIndex, std::bit_cast<int64_t>(HUGE_VAL),
+          std::bit_cast<int64_t>(1e308)}) {
       std::string damaged = state;
       std::memcpy(&damaged[offset], &field, 8);
       absl::StatusOr<Detector> detector =

@@ -5,11 +5,11 @@
 #define BMS_CORE_STREAM_NOISE_MONITOR_H_
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 #include <span>
 
 #include "bms/calibration.h"
+#include "bms/detector.h"
 #include "kernels.h"
 #include "noise.h"
 
@@ -37,8 +37,8 @@ class NoiseMonitor {
   }
 
   bool valid() const {
-    return mean_step_ >= 0 && std::isfinite(mean_step_) && weight_ >= 0 &&
-           weight_ <= kMemory;
+    return mean_step_ >= 0 && mean_step_ <= 4 * kLargestReading &&
+           weight_ >= 0 && weight_ <= kMemory;
   }
   template <typename Archive>
   void Transfer(Archive& archive) {
