@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import signal
 
 import pytest
 from bms.v1.calibration_pb2 import CreateCalibrationRequest
@@ -13,6 +14,9 @@ from support.cli import Cli
 from support.series import steps
 from support.server import Server
 from support.system import environment
+
+# A shell's background jobs ignore SIGINT, and the programs under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
