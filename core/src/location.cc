@@ -24,6 +24,7 @@ Location Locate(std::span<const double> values, int64_t first, double before,
                                             (1 - correlation * correlation);
   std::vector<double> walk(values.size() + 1);
   double height = 0;
+  double top = 0;
   for (size_t i = 0; i < values.size(); ++i) {
     height += sign * (middle - values[i]);
     // Under correlated noise, the jump at a place tells more than the levels.
@@ -31,8 +32,8 @@ Location Locate(std::span<const double> values, int64_t first, double before,
         i + 1 < values.size() ? sign * (values[i + 1] - values[i]) : 0;
     walk[i + 1] =
         (1 - correlation) * (1 - correlation) * height + correlation * jump;
+    top = std::max(top, walk[i + 1]);
   }
-  const double top = *std::max_element(walk.begin(), walk.end());
 
   std::vector<std::pair<float, int64_t>> likely;  // Floats keep ties tied.
   double total = 0;

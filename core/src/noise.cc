@@ -32,6 +32,7 @@ double GuessStepSd(std::span<const double> values) {
 
 double LocalNoiseSd(std::span<const double> values) {
   std::vector<double> steps;
+  steps.reserve(values.size());
   for (size_t i = 1; i < values.size(); ++i)
     steps.push_back(std::abs(values[i] - values[i - 1]));
   std::sort(steps.begin(), steps.end());

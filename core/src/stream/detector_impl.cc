@@ -136,10 +136,13 @@ bool Detector::Impl::IsPeak(int64_t place, int64_t last_scored) const {
   const int64_t last = std::min(place + window() / 2, last_scored);
   std::vector<double> scores(last - first + 1);
   Score(first, scores);
-  const auto peak = scores[place - first] > 0
-                        ? std::max_element(scores.begin(), scores.end())
-                        : std::min_element(scores.begin(), scores.end());
-  return peak - scores.begin() == place - first;
+  const auto own = scores.begin() + (place - first);
+  const double sign = *own > 0 ? 1 : -1;
+  const double height = sign * *own;
+  return std::all_of(scores.begin(), own,
+                     [&](double score) { return sign * score < height; }) &&
+         std::all_of(own, scores.end(),
+                     [&](double score) { return sign * score <= height; });
 }
 
 // Counts grow noisier with their level, and loud noise passes the threshold in
@@ -149,17 +152,19 @@ bool Detector::Impl::StandsOut(int64_t place, double shift,
                                int64_t decided_at) const {
   constexpr double kStandardErrors = 6;
   const int reach = std::min(2 * window(), 128);
-  const double before = LocalNoiseSd(
-      history_.Raw(std::max(place - reach, history_.begin()), place));
-  const double after = LocalNoiseSd(
-      history_.Raw(place, std::min(place + reach, decided_at + 1)));
   // Short windows measure the noise roughly, and no true change may be lost to
   // that.
-  const double louder =
+  const double loud =
+      calibration_.noise_sd *
       std::max(NoiseMonitor::kLouder, 1 + 3.5 / std::sqrt(reach));
-  return std::min(before, after) <= louder * calibration_.noise_sd ||
-         std::abs(shift) >=
-             kStandardErrors * std::hypot(before, after) / std::sqrt(window());
+  const double before = LocalNoiseSd(
+      history_.Raw(std::max(place - reach, history_.begin()), place));
+  if (before <= loud) return true;
+  const double after = LocalNoiseSd(
+      history_.Raw(place, std::min(place + reach, decided_at + 1)));
+  return after <= loud || std::abs(shift) >= kStandardErrors *
+                                                 std::hypot(before, after) /
+                                                 std::sqrt(window());
 }
 
 void Detector::Impl::Warn(int64_t end, std::vector<Event>& events) {
