@@ -25,6 +25,8 @@ struct CalibrationOptions {
   std::optional<double> min_shift;
   // Robust profile only: the false changes allowed. Unset, it is 1.
   std::optional<double> false_alarms_per_million;
+  // As min_shift, but a percentage of the level before the change.
+  std::optional<double> min_shift_percent;
 };
 
 enum class ThresholdRule { kTrainedShift, kMinShift, kFalseAlarmBudget };
@@ -95,10 +97,17 @@ struct Calibration {
   int least_distance = 0;
   double least_shift = 0;         // Smaller shifts are not reported.
   double false_alarm_budget = 1;  // False changes for a million readings.
+  // Nor are shifts below this percentage of the level before them.
+  double least_shift_percent = 0;
+  // A value that the instrument sends for a failed reading. It is missing.
+  std::optional<double> error_code;
 };
 
 // The calibration of a stream that has no training.
 Calibration LearningCalibration();
+// The same with a smallest shift, budget, prior or least distance.
+absl::StatusOr<Calibration> LearningCalibration(
+    const CalibrationOptions& options);
 
 // `training` holds one or more separate series from the same instrument. Fails
 // with kInvalidArgument where they give no threshold, and says what would.

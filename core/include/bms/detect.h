@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bms/event.h"
 #include "bms/prior.h"
 
 namespace bms {
@@ -44,6 +45,8 @@ struct DetectOptions {
   // Robust profile only: the smallest shift of interest, in the readings'
   // units. Changes of less than half of it are left out.
   std::optional<double> min_shift;
+  // The same as a percentage of the level before the change.
+  std::optional<double> min_shift_percent;
 };
 
 struct Change {
@@ -75,6 +78,9 @@ struct Detection {
   std::vector<int64_t> spike_indices;  // Readings that the guard replaced.
   double noise_sd = 0;
   std::vector<std::string> cautions;  // A sentence each.
+  // The changes again, with the drifts and changes of noise, in order of index.
+  // They have no excerpts.
+  std::vector<Event> events;
 };
 
 // Fails with kInvalidArgument on a bad option, or on fewer readings than two

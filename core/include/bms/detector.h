@@ -33,6 +33,11 @@ struct DetectorStatus {
   bool learning = false;  // It is still measuring its first readings' noise.
   std::optional<double> noise_sd;  // That by which readings are now judged.
   std::optional<double> slope;     // For each reading, while a drift lasts.
+  // More of the noise in force: its correlation from one reading to the next,
+  // and how many times each reading appears.
+  double correlation = 0;
+  int repeats = 1;
+  std::optional<double> error_code;  // A value that is taken as missing.
 };
 
 // What a detector remembers of its readings, for plots.
@@ -41,6 +46,11 @@ struct Course {
   // coordinate of its first reading. Older blocks are longer.
   Excerpt blocks;
   Excerpt latest;  // The readings after those blocks, as they were sent.
+};
+
+// Unlike a bare status, a caller whose arguments are sound may ignore this.
+struct Pushed {
+  absl::Status status;
 };
 
 // Takes constant time per reading and bounded memory. The same readings give
@@ -61,9 +71,10 @@ class Detector {
   void ReportEveryKind();
 
   // Takes the next readings. `coordinates` holds a finite time or position for
-  // each, or is empty; a stream should keep to one or the other.
-  void Push(std::span<const double> values, std::span<const double> coordinates,
-            std::vector<Event>& events);
+  // each, or is empty; a stream should keep to one or the other. Coordinates
+  // of another length are refused with kInvalidArgument, and nothing is taken.
+  Pushed Push(std::span<const double> values,
+              std::span<const double> coordinates, std::vector<Event>& events);
   void Push(std::span<const double> values, std::vector<Event>& events) {
     Push(values, {}, events);
   }

@@ -14,8 +14,8 @@ enum class EventKind {
   kWarning,     // It seems to have. A change or a retraction will name this.
   kRetraction,  // A warning is withdrawn.
   // A detector reports these only after Detector::ReportEveryKind.
-  kDrift,  // The level has begun to slope.
-  kNoise,  // The noise has grown, fallen or vanished, at an unchanged level.
+  kDrift,  // The level has begun to slope, or to slope otherwise.
+  kNoise,  // The noise has changed in size or kind, at an unchanged level.
 };
 
 // The readings around an event as they were sent, missing ones left out.
@@ -57,6 +57,10 @@ struct Event {
   // A noise event's standard deviations. That of a stuck sensor is 0.
   double noise_before = 0;
   double noise_after = 0;
+  // And its correlations from one reading to the next, which averaging, a
+  // ripple and repeats all raise.
+  double correlation_before = 0;
+  double correlation_after = 0;
 
   bool operator==(const Event&) const = default;
 };

@@ -14,9 +14,28 @@
 namespace bms {
 namespace {
 
+// Small changes in the training are no noise, so its detection takes no
+// smallest shift.
+CalibrationOptions WithOwnShifts(CalibrationOptions options) {
+  if (!options.min_shift) options.min_shift = options.detect.min_shift;
+  if (!options.min_shift_percent)
+    options.min_shift_percent = options.detect.min_shift_percent;
+  options.detect.min_shift.reset();
+  options.detect.min_shift_percent.reset();
+  return options;
+}
+
+void SetWishes(const CalibrationOptions& options, Calibration& calibration) {
+  calibration.least_distance = options.detect.window;
+  calibration.least_shift = options.min_shift.value_or(0) / 2;
+  calibration.least_shift_percent = options.min_shift_percent.value_or(0) / 2;
+  calibration.false_alarm_budget = options.false_alarms_per_million.value_or(1);
+}
+
 absl::Status ValidateCalibrationOptions(const CalibrationOptions& options) {
   if (options.detect.profile == Profile::kPaper &&
-      (options.min_shift || options.false_alarms_per_million)) {
+      (options.min_shift || options.min_shift_percent ||
+       options.false_alarms_per_million)) {
     return absl::InvalidArgumentError(
         "the paper profile takes its threshold from the training alone; leave "
         "out the smallest shift and the false-alarm budget, or use the robust "
@@ -24,6 +43,8 @@ absl::Status ValidateCalibrationOptions(const CalibrationOptions& options) {
   }
   return CheckRanges(
       {{"the smallest shift", options.min_shift.value_or(1), 1e-100, 1e100},
+       {"the smallest shift's percentage",
+        options.min_shift_percent.value_or(1), 1e-9, 1e6},
        {"the number of false alarms per million",
         options.false_alarms_per_million.value_or(1), 1e-6, 1e4}});
 }
@@ -178,9 +199,7 @@ absl::Status CalibrateRobustly(std::span<const Fit> fits,
   }
   calibration.spike_limit =
       std::max(kClip * curve.sd, guarded ? 0 : 2 * curve.grain);
-  calibration.least_distance = options.detect.window;
-  calibration.least_shift = options.min_shift.value_or(0) / 2;
-  calibration.false_alarm_budget = options.false_alarms_per_million.value_or(1);
+  SetWishes(options, calibration);
   RecordNoise(fits, curve, calibration);
   SetLadder(curve, calibration);
 
@@ -215,10 +234,7 @@ absl::Status CalibrateRobustly(std::span<const Fit> fits,
 absl::StatusOr<Calibration> Calibrate(
     std::span<const std::vector<double>> training,
     const CalibrationOptions& given) {
-  CalibrationOptions options = given;
-  if (!options.min_shift) options.min_shift = options.detect.min_shift;
-  // Small changes in the training are no noise.
-  options.detect.min_shift.reset();
+  const CalibrationOptions options = WithOwnShifts(given);
   if (absl::Status status = ValidateCalibrationOptions(options); !status.ok())
     return status;
   const absl::StatusOr<std::vector<Fit>> fits =
@@ -259,6 +275,24 @@ Calibration LearningCalibration() {
   return calibration;
 }
 
+absl::StatusOr<Calibration> LearningCalibration(
+    const CalibrationOptions& given) {
+  const CalibrationOptions options = WithOwnShifts(given);
+  if (options.detect.profile == Profile::kPaper) {
+    return absl::InvalidArgumentError(
+        "the paper profile needs a training; calibrate on one, or use the "
+        "robust profile");
+  }
+  Calibration calibration = LearningCalibration();
+  calibration.prior = options.detect.prior;
+  SetWishes(options, calibration);
+  calibration.summary.false_alarms_per_million = calibration.false_alarm_budget;
+  absl::Status status = ValidateCalibrationOptions(options);
+  status.Update(Validate(calibration));
+  if (!status.ok()) return status;
+  return calibration;
+}
+
 absl::Status Validate(const Calibration& c) {
   constexpr double kLeast = 1e-150;
   constexpr double kMost = 1e150;
@@ -282,6 +316,7 @@ absl::Status Validate(const Calibration& c) {
       {"least_distance", 1.0 * c.least_distance,
        c.least_distance == 0 ? 0.0 : kMinWindow, kMaxWindow},
       {"least_shift", c.least_shift, 0, kMost},
+      {"least_shift_percent", c.least_shift_percent, 0, kMost},
       {"false_alarm_budget", c.false_alarm_budget, 1e-6, 1e4},
   }));
   if (c.learns && (c.profile == Profile::kPaper || !c.ladder.empty()))

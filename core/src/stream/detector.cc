@@ -1,5 +1,6 @@
 #include "bms/detector.h"
 
+#include "fmt/core.h"
 #include "stream/detector_impl.h"
 
 namespace bms {
@@ -10,10 +11,17 @@ Detector::Detector(Detector&&) noexcept = default;
 Detector& Detector::operator=(Detector&&) noexcept = default;
 Detector::~Detector() = default;
 
-void Detector::Push(std::span<const double> values,
-                    std::span<const double> coordinates,
-                    std::vector<Event>& events) {
+Pushed Detector::Push(std::span<const double> values,
+                      std::span<const double> coordinates,
+                      std::vector<Event>& events) {
+  if (!coordinates.empty() && coordinates.size() != values.size()) {
+    return {absl::InvalidArgumentError(
+        fmt::format("there are {} readings but {} times or positions; give one "
+                    "for each reading, or none",
+                    values.size(), coordinates.size()))};
+  }
   impl_->Push(values, coordinates, events);
+  return {};
 }
 
 void Detector::Skip(int64_t count) { impl_->Skip(count); }

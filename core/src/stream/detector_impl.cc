@@ -47,7 +47,6 @@ void Detector::Impl::Push(std::span<const double> values,
                           std::span<const double> coordinates,
                           std::vector<Event>& events) {
   const size_t first = events.size();
-  if (coordinates.size() != values.size()) coordinates = {};
   size_t done = 0;
   for (; learner_ && done < values.size(); ++done) {
     learner_->Add(values[done], coordinates.empty() ? NAN : coordinates[done]);
