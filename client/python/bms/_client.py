@@ -8,10 +8,11 @@ from google.protobuf.empty_pb2 import Empty
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
-from bms._convert import Floats, enum_number, floats, seconds, series
+from bms._convert import Floats, enum_number, floats, series
 from bms._endpoint import Endpoint, FilePath
 from bms._link import Link, M
 from bms._subscriber import Subscriber
+from bms._times import seconds
 from bms._upload import upload
 from bms._writer import Writer
 from bms.v1 import analysis_pb2, calibration_pb2, event_pb2, stream_pb2

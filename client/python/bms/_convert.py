@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -15,31 +14,47 @@ Floats = NDArray[np.float64]
 VALUES_PER_MESSAGE = 65_536  # The most that the server takes in a batch.
 
 
-def floats(values: ArrayLike) -> Floats:
-    """None and masked entries become NaN, which marks a missing reading."""
-    if np.iscomplexobj(values):
-        raise ValueError("readings must be real numbers, not complex ones")
-    array: Floats = np.asarray(values, dtype=np.float64)
+def floats(values: ArrayLike, name: str = "readings") -> Floats:
+    """None and masked entries become NaN, which marks a missing reading. Durations are seconds."""
+    given = np.asarray(values)
+    if given.dtype.kind == "c":
+        raise ValueError(f"{name} must be real numbers, not complex ones")
+    if given.dtype.kind == "M":
+        raise ValueError(f"{name} must be numbers, not dates: give dates as times=")
+    if given.dtype.kind == "m":
+        if np.datetime_data(given.dtype)[0] in ("Y", "M"):
+            raise ValueError(f"{name} are in months or years, which have no fixed length")
+        given = given / np.timedelta64(1, "s")
+    elif given.dtype.kind == "O" and hasattr(values, "isna"):  # pandas' NA is no number.
+        given = np.where(values.isna(), np.nan, given)
+    try:
+        array: Floats = np.asarray(given, dtype=np.float64)
+    except TypeError as error:
+        raise ValueError(f"{name} must be numbers: {error}") from None
     if isinstance(values, np.ma.MaskedArray):
         return np.where(values.mask, np.nan, array)
     return array
 
 
 def series(values: ArrayLike, name: str = "values") -> Floats:
-    array = np.atleast_1d(floats(values))
+    array = np.atleast_1d(floats(values, name))
     if array.ndim != 1:
         raise ValueError(f"{name} has the shape {array.shape}: give one column")
     return array
 
 
-def seconds(times: Any) -> Floats:
-    """Seconds since the Unix epoch, from numbers, datetimes or datetime64s."""
-    array = np.atleast_1d(times)
-    if array.dtype.kind == "M":
-        array = (array - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    elif array.dtype.kind == "O":
-        array = np.array([t.timestamp() if isinstance(t, datetime) else t for t in array])
-    return series(array, "times")
+def shift_options(min_shift: float | str | None) -> dict[str, Any]:
+    """The option that a smallest shift sets: one in the readings' units, or such as "2%"."""
+    if min_shift is None:
+        return {}
+    if not isinstance(min_shift, str):
+        return {"min_shift": min_shift}
+    try:
+        if min_shift.endswith("%"):
+            return {"min_shift_percent": float(min_shift[:-1])}
+        return {"min_shift": float(min_shift)}
+    except ValueError:
+        raise ValueError(f'min_shift is {min_shift!r}: give a number, or such as "2%"') from None
 
 
 def enum_number(enum: Any, prefix: str, name: str) -> int:

@@ -10,10 +10,11 @@ from typing import Any, Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bms._convert import VALUES_PER_MESSAGE, Floats, seconds, series
+from bms._convert import VALUES_PER_MESSAGE, Floats, series
 from bms._endpoint import Endpoint
 from bms._link import Error, Link, log
 from bms._pacer import Pacer
+from bms._times import seconds
 from bms.v1 import stream_pb2
 from bms.v1.stream_pb2 import IngestOpen, IngestRequest, IngestResponse, ReadingBatch
 
