@@ -1,10 +1,10 @@
 #!/bin/sh
-# Lints proto/, and checks that it breaks no client of the released API.
-# usage: scripts/check-api.sh [COMMIT]    COMMIT stands in for the released one.
+# Lints proto/, and checks that it breaks no client of any release.
+# usage: scripts/check-api.sh [COMMIT...]    These stand in for the releases.
 set -eu
 
-# The commit or tag of the latest release.
-released=26a25d8
+# The commit or tag of each release, oldest first.
+released="26a25d8 58a5828"
 
 buf() {
   npm exec --yes --prefer-offline --ignore-scripts --package @bufbuild/buf@1.76.0 -- buf "$@"
@@ -16,7 +16,6 @@ if ! command -v npm >/dev/null; then
 fi
 
 cd "$(dirname "$0")/.."
-against=${1:-$released}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -30,6 +29,8 @@ if ! buf breaking "$work/broken" --against proto | grep -q 'field "1".*was delet
   exit 1
 fi
 
-git archive --output "$work/released.tar" "$against:proto"
-buf breaking proto --against "$work/released.tar"
-echo "proto/ passes buf lint, and breaks nothing in $against."
+for against in ${*:-$released}; do
+  git archive --output "$work/released.tar" "$against:proto"
+  buf breaking proto --against "$work/released.tar"
+done
+echo "proto/ passes buf lint, and breaks nothing in ${*:-$released}."
