@@ -32,6 +32,7 @@ Series TakeColumn(const Series& table, size_t column) {
   const std::string& name = table.columns.names[column];
   Series series = {table.name, name, table.columns, {}};
   series.columns.names = {name};
+  series.columns.units = {table.columns.units[column]};
   std::vector<double>& values = series.rows.values;
   for (size_t i = column; i < table.rows.values.size(); i += width) {
     values.push_back(table.rows.values[i]);
@@ -50,14 +51,26 @@ std::string Series::label() const {
   return title.empty() ? name : name + ": " + title;
 }
 
+std::string Series::unit() const {
+  const std::vector<std::string>& units = columns.units;
+  if (units.empty()) return "";
+  return std::ranges::count(units, units[0]) == std::ssize(units) ? units[0]
+                                                                  : "";
+}
+
 Axis Series::axis() const {
   if (columns.axis == reader::Axis::kIndex) return Axis::kIndex;
   return columns.axis == reader::Axis::kTime ? Axis::kTime : Axis::kPosition;
 }
 
+size_t Series::RowOf(int64_t index) const {
+  if (indices.empty()) return index;
+  return std::ranges::lower_bound(indices, index) - indices.begin();
+}
+
 std::optional<double> Series::CoordinateAt(int64_t index) const {
   if (rows.coordinates.empty()) return std::nullopt;
-  return rows.coordinates[index];
+  return rows.coordinates[RowOf(index)];
 }
 
 void Series::Append(const reader::Rows& more) {

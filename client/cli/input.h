@@ -25,9 +25,15 @@ struct Series {
   std::string title;  // Which of the file's scans or columns it is, or empty.
   reader::Columns columns;
   reader::Rows rows;
+  // Each row's index, rising, for a part of a stream. Empty if they count from
+  // 0.
+  std::vector<int64_t> indices = {};
 
   std::string label() const;  // The name and the title, for messages.
+  std::string unit() const;   // Of the readings, if the file gives one for all.
   Axis axis() const;
+  size_t RowOf(
+      int64_t index) const;  // Or the next row, if none has that index.
   std::optional<double> CoordinateAt(int64_t index) const;  // If it has any.
   void Append(const reader::Rows& more);
 };

@@ -82,6 +82,7 @@ absl::Status ChooseColumn(const std::string& wanted,
   Selection& kept = selections[0];
   kept.readings = {kept.readings[chosen]};
   kept.columns.names = {kept.columns.names[chosen]};
+  kept.columns.units = {kept.columns.units[chosen]};
   return absl::OkStatus();
 }
 

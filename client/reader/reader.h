@@ -41,10 +41,12 @@ struct Options {
   bool skip_bad_rows = false;  // --skip-bad-rows: take them for missing.
   // --stream-column: says whose each row is. Each stream keeps its own order.
   std::string stream_column;
+  // --after-clock-change: times may go back, as when a clock was set.
+  bool times_may_fall = false;
 };
 
-// What orders the readings. Times are Unix seconds and never fall. Positions
-// keep to one direction, rising or falling. Both may tie.
+// What orders the readings. Times are Unix seconds and never fall, unless the
+// options let them. Positions keep to one direction. Both may tie.
 enum class Axis { kIndex, kTime, kPosition };
 
 // Names are UTF-8 without control characters, and "column 2" or the like where
@@ -53,6 +55,8 @@ struct Columns {
   std::vector<std::string> names;  // Of the readings: one for each channel.
   Axis axis = Axis::kIndex;
   std::string axis_name;  // Empty for kIndex.
+  // One for each name, such as "mGy/h". Empty where the file gives none.
+  std::vector<std::string> units = {};
 };
 
 struct Rows {

@@ -56,6 +56,34 @@ TEST(Columns, PositionsTieAndRunEitherWayButNotBoth) {
   ExpectRefusal("position,dose\n3,5\n2,6\n4,7\n", {"line 4", "fell to 2"});
 }
 
+TEST(Columns, TheUnitOfTheReadingsIsFound) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"time,dose (mGy/h)\n1,5\n", "mGy/h"},
+      {"time,flow [sccm]\n1,5\n", "sccm"},
+      {"time,rate_cps\n1,5\n", "cps"},
+      {"time,current / A\n1,5\n", "A"},
+      {"time,current\ns,nA\n1,5\n", "nA"},
+      {"time,dose\n[s],[Gy]\n1,5\n", "Gy"},
+      {"5.008 nA\n5.011 nA\n", "nA"},
+      {"time,reading,unit\n1,5,Amp DC\n2,6,Amp DC\n", "Amp DC"},
+      {"time,dose (left)\n1,5\n", ""},
+      {"time,diode A\n1,5\n", ""},
+      {"time,dose[0]\n1,5\n", ""},
+      {"time,dose\n---,---\n1,5\n", ""}};
+  for (const auto& [text, unit] : cases) {
+    EXPECT_THAT(ReadText(text).columns.units, ElementsAre(unit)) << text;
+  }
+}
+
+TEST(Columns, TimesFallOnlyAfterAClockChange) {
+  const std::string text = "dose,t\n5,7\n6,8\n" + Repeat("5,1\n6,1\n", 5);
+  Options options;
+  options.times_may_fall = true;
+  EXPECT_THAT(ReadText(text, options).coordinates,
+              ElementsAre(7, 8, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1));
+  ExpectRefusal("time,dose\n2,5\n1,6\n", {"line 3", "--after-clock-change"});
+}
+
 TEST(Columns, Channels) {
   const Outcome outcome = ExpectRows("time,a,note,b\n1,5,x,6\n2,,y,8\n",
                                      {5, 6, kNan, 8}, {1, 2}, Channels());

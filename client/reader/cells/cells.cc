@@ -90,10 +90,11 @@ bool IsComment(std::string_view line) {
 
 bool IsMissingMarker(std::string_view cell) {
   if (cell.empty() || IsSpreadsheetError(cell)) return true;
+  if (cell == "nA") return false;  // Nanoamperes.
   const std::string lower = Lower(cell);
-  if (IsOneOf(lower,
-              {"-", "--", "\u2013", "\u2014", "?", ".", "na", "n/a", "n.a.",
-               "<na>", "nat", "null", "none", "nil", "missing", "\\n"})) {
+  if (IsOneOf(lower, {"-", "--", "\u2013", "\u2014", "?", ".", "na", "n/a",
+                      "n.a.", "<na>", "nat", "null", "none", "nil", "missing",
+                      "\\n", "unavailable", "unknown"})) {
     return true;
   }
   std::string_view word = lower;

@@ -18,12 +18,40 @@ bool IsLengthUnit(std::string_view word) {
 std::optional<double> SecondsIn(std::string_view word) {
   if (word == "ns") return 1e-9;
   if (IsOneOf(word, {"us", "\u00B5s", "\u03BCs"})) return 1e-6;
-  if (IsOneOf(word, {"ms", "msec", "millis", "milliseconds"})) return 1e-3;
-  if (IsOneOf(word, {"s", "sec", "secs", "seconds"})) return 1;
-  if (IsOneOf(word, {"min", "mins", "minutes"})) return 60;
-  if (IsOneOf(word, {"h", "hr", "hrs", "hours"})) return 3600;
+  if (IsOneOf(word, {"ms", "msec", "millis", "millisecond", "milliseconds"}))
+    return 1e-3;
+  if (IsOneOf(word, {"s", "sec", "secs", "second", "seconds"})) return 1;
+  if (IsOneOf(word, {"min", "mins", "minute", "minutes"})) return 60;
+  if (IsOneOf(word, {"h", "hr", "hrs", "hour", "hours"})) return 3600;
   if (IsOneOf(word, {"d", "days"})) return 86400;
   return std::nullopt;
+}
+
+bool IsBracketed(std::string_view cell) {
+  return (cell.starts_with('(') && cell.ends_with(')')) ||
+         (cell.starts_with('[') && cell.ends_with(']'));
+}
+
+// Goes by what is before any slash, so "mGy/h" is known.
+bool IsKnownUnit(std::string_view text) {
+  const std::string lower = Lower(text.substr(0, text.find('/')));
+  if (IsLengthUnit(lower) || SecondsIn(lower) ||
+      IsOneOf(lower, {"%", "a.u.", "au", "cps", "cpm", "mu", "hu", "deg",
+                      "\u00B0c", "utc", "hpa", "ppm", "db", "dbm"})) {
+    return true;
+  }
+  for (const std::string_view prefix :
+       {"", "k", "c", "m", "u", "\u00B5", "\u03BC", "n", "p", "f"}) {
+    std::string_view unit = lower;
+    if (Consume(unit, prefix) &&
+        IsOneOf(unit, {"gy",   "sv",     "bq",   "ev",   "v",     "a",
+                       "c",    "w",      "hz",   "pa",   "k",     "g",
+                       "bar",  "torr",   "ohm",  "volt", "volts", "amp",
+                       "amps", "ampere", "watt", "rem"})) {
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
@@ -108,27 +136,40 @@ std::optional<double> SecondsPerUnit(std::string_view name) {
 
 bool IsUnit(std::string_view cell) {
   if (cell.find_first_not_of("-=_ ") == std::string_view::npos) return true;
-  if ((cell.starts_with('(') && cell.ends_with(')')) ||
-      (cell.starts_with('[') && cell.ends_with(']'))) {
+  if (IsBracketed(cell)) {
     return std::any_of(cell.begin(), cell.end(), IsLetter) ||
            std::none_of(cell.begin(), cell.end(), IsDigit);
   }
-  const std::string lower = Lower(cell.substr(0, cell.find('/')));
-  if (IsLengthUnit(lower) || SecondsIn(lower) ||
-      IsOneOf(lower, {"%", "a.u.", "au", "cps", "cpm", "mu", "deg", "\u00B0c",
-                      "utc", "hpa"})) {
-    return true;
+  return IsKnownUnit(cell);
+}
+
+std::string_view WithoutBrackets(std::string_view unit) {
+  return IsBracketed(unit) ? Trim(unit.substr(1, unit.size() - 2)) : unit;
+}
+
+std::string_view UnitInName(std::string_view name) {
+  if (name.ends_with(']') || name.ends_with(')')) {
+    const size_t open = name.rfind(name.back() == ']' ? '[' : '(');
+    if (open == name.npos) return "";
+    const std::string_view unit = WithoutBrackets(name.substr(open));
+    const bool is_word =
+        std::any_of(unit.begin(), unit.end(), IsLetter) && name.back() == ']';
+    return is_word || IsKnownUnit(unit) ? unit : "";
   }
-  for (const std::string_view prefix :
-       {"", "k", "c", "m", "u", "\u00B5", "\u03BC", "n", "p"}) {
-    std::string_view unit = lower;
-    if (Consume(unit, prefix) &&
-        IsOneOf(unit, {"gy", "sv", "bq", "ev", "v", "a", "c", "w", "hz", "pa",
-                       "k", "g"})) {
-      return true;
-    }
-  }
-  return false;
+  const size_t gap = name.find_last_of("_ ");
+  if (gap == name.npos) return "";
+  const std::string_view unit = name.substr(gap + 1);
+  // "Diode A" and "count_in" end in no unit, but "current / A" does.
+  const std::string_view before = Trim(name.substr(0, gap));
+  const bool is_set_off =
+      before.ends_with('/') || before.ends_with(',') || before.ends_with(" in");
+  const bool is_plain = unit == "%" || (unit.size() > 1 && unit != "in" &&
+                                        !IsOneOf(Lower(unit), {"min", "utc"}));
+  return IsKnownUnit(unit) && (is_set_off || is_plain) ? unit : "";
+}
+
+bool NamesUnit(std::string_view name) {
+  return IsOneOf(Letters(name), {"unit", "units", "unitofmeasurement"});
 }
 
 bool IsSummaryLabel(std::string_view cell) {

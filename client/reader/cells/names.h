@@ -38,6 +38,14 @@ std::optional<double> SecondsPerUnit(std::string_view name);
 // As in a row of units: "mm", "[Gy/min]", or a rule of dashes.
 bool IsUnit(std::string_view cell);
 
+std::string_view WithoutBrackets(std::string_view unit);
+
+// What ends "dose (mGy/h)", "current [nA]", "dose / Gy" or "rate_cps", or
+// nothing. Only square brackets make a unit of a word that is not known.
+std::string_view UnitInName(std::string_view name);
+
+bool NamesUnit(std::string_view name);  // As "Units" does.
+
 // "Total" or "Mean", which start a row below a table.
 bool IsSummaryLabel(std::string_view cell);
 // Those, and words such as "Max" or "SD" that may also be somebody's name.

@@ -30,7 +30,8 @@ AxisParser::AxisParser(Axis axis, const Column& column,
       date_order_(settings.date_order),
       zone_(settings.time_zone),
       zone_is_told_(!settings.options.time_zone.empty()) {
-  if (!settings.options.sort) {
+  if (!settings.options.sort &&
+      !(axis == Axis::kTime && settings.options.times_may_fall)) {
     order_ = axis == Axis::kTime ? Order::OfTimes()
              : settings.options.stream_column.empty()
                  ? Order::OfPositions(column.Numbers())
@@ -179,7 +180,8 @@ bool AxisParser::KeepsOrder(double& coordinate) {
     return Fail(
         axis_ == Axis::kTime
             ? fmt::format("is earlier than the time in the row before; pass "
-                          "--sort, or {}",
+                          "--sort, or --after-clock-change if the clock was "
+                          "set back, or {}",
                           kIgnoreAxis)
             : fmt::format("turns back, after positions that {} to {}; pass "
                           "--sort to merge the passes, or {}",

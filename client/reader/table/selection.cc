@@ -19,6 +19,22 @@ std::string NameOf(const Table& table, size_t column) {
   return name.empty() ? fmt::format("column {}", column + 1) : name;
 }
 
+// From its cells, a row of units, its name, or a column that holds one unit.
+std::string UnitOf(const Table& table, size_t index) {
+  const Column& column = table.columns[index];
+  std::string_view unit = column.unit;
+  if (unit.find_first_not_of("-=_ ") == unit.npos) {
+    unit = UnitInName(column.name);
+  }
+  if (unit.empty() && index + 1 < table.columns.size()) {
+    const Column& next = table.columns[index + 1];
+    if (NamesUnit(next.name) && !next.sample.empty() && next.IsConstant()) {
+      unit = next.sample[0];
+    }
+  }
+  return Printable(WithoutBrackets(unit));
+}
+
 std::string ListColumns(const Table& table) {
   constexpr size_t kMostListed = 20;
   std::string list = "the columns are ";
@@ -208,6 +224,7 @@ class Selector {
     std::string read;
     for (const size_t c : chosen.readings) {
       columns.names.push_back(NameOf(table_, c));
+      columns.units.push_back(UnitOf(table_, c));
       read += (read.empty() ? "" : ", ") + Quote(columns.names.back());
     }
     bool is_guess = false;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <utility>
 
@@ -434,6 +435,11 @@ std::vector<double> Column::Numbers() const {
     if (number && std::isfinite(*number)) numbers.push_back(*number);
   }
   return numbers;
+}
+
+bool Column::IsConstant() const {
+  return std::adjacent_find(sample.begin(), sample.end(),
+                            std::not_equal_to()) == sample.end();
 }
 
 std::string Column::TimePattern() const {

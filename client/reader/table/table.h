@@ -25,6 +25,7 @@ struct Column {
   // These go by the sample.
   char DecimalMark() const;  // The first that a cell proves, or 0.
   std::vector<double> Numbers() const;
+  bool IsConstant() const;
   std::string TimePattern() const;  // As "hhmmss", if its numbers have one.
 };
 

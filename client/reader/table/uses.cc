@@ -24,6 +24,14 @@ Trend TrendOf(const Column& column, const Options& options) {
   return back_count <= allowed ? Trend::kOneWay : Trend::kUpAndDown;
 }
 
+// As the times of a clock that is set back now and then.
+bool SeldomFalls(const Column& column) {
+  const std::vector<double> values = column.Numbers();
+  size_t count = 0;
+  for (size_t i = 1; i < values.size(); ++i) count += values[i] < values[i - 1];
+  return 10 * count <= values.size();
+}
+
 // Nearly every step is 1, as no readings' are. It may start again, or skip.
 bool CountsRows(const Column& column) {
   const std::vector<double> values = column.Numbers();
@@ -85,6 +93,10 @@ Use UseOf(const Table& table, size_t index, const Options& options) {
       (leads_pair ||
        (options.sort && (is_first_filled || role == Role::kPerhapsPosition)))) {
     trend = Trend::kOneWay;
+  }
+  if (role == Role::kPerhapsTime && options.times_may_fall &&
+      SeldomFalls(column)) {
+    return Use::kLikelyTime;
   }
   if (trend == Trend::kUpAndDown) return Use::kReading;
   if (role == Role::kPerhapsTime) return Use::kLikelyTime;
