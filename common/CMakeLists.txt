@@ -2,6 +2,7 @@ add_library(bms_common STATIC
   convert/analyses.cc
   convert/calibrations.cc
   convert/events.cc
+  convert/readings.cc
   convert/streams.cc
   json.cc
   kinds.cc

@@ -16,7 +16,7 @@ namespace bms::common {
 // Options are refused for an unknown enumerator. The core checks the rest.
 v1::DetectOptions ToMessage(const DetectOptions& options);
 absl::StatusOr<DetectOptions> FromMessage(const v1::DetectOptions& message);
-v1::DetectResponse ToMessage(const Detection& detection);
+v1::DetectResponse ToMessage(const Detection& detection);  // With all events.
 Detection FromMessage(const v1::DetectResponse& message);
 
 v1::ClassifyOptions ToMessage(const ClassifyOptions& options);
@@ -32,6 +32,13 @@ StoredCalibration FromMessage(const v1::Calibration& message);
 
 void CopyStatus(const DetectorStatus& status, v1::Stream& stream);
 StoredStream FromMessage(const v1::Stream& message);
+
+v1::ReadingRange ToMessage(const ReadingRange& range);
+ReadingRange FromMessage(const v1::ReadingRange& message);
+v1::ListReadingsResponse ToMessage(const ReadingPage& page);
+ReadingPage FromMessage(const v1::ListReadingsResponse& message);
+v1::ListBucketsResponse ToMessage(const BucketList& list);
+BucketList FromMessage(const v1::ListBucketsResponse& message);
 
 v1::EventFilter ToMessage(const EventFilter& filter);
 // `timed` says whether its coordinate is a time or a position.

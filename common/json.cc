@@ -1,5 +1,7 @@
 #include "common/json.h"
 
+#include <cmath>
+
 #include "bms/names.h"
 #include "common/times.h"
 
@@ -9,6 +11,14 @@ namespace {
 template <typename T>
 Json OrNull(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
+}
+
+Json OrNull(const std::optional<absl::Time>& time) {
+  return time ? Json(Timestamp(*time)) : Json();
+}
+
+Json OrNull(const std::string& text) {
+  return text.empty() ? Json() : Json(text);
 }
 
 Json OnlyIf(bool applies, double value) {
@@ -40,6 +50,21 @@ void PutBoundary(Json& record, const T& change, Axis axis) {
   record["boundary_low"] = change.boundary_low;
   record["boundary_high"] = change.boundary_high;
   record["boundary_utc"] = Utc(axis, change.boundary);
+}
+
+Json FiniteOrNull(const std::vector<double>& numbers) {
+  Json list = Json::array();
+  for (const double number : numbers) {
+    list.push_back(OnlyIf(std::isfinite(number), number));
+  }
+  return list;
+}
+
+void PutKept(Json& record, const KeptReadings& kept) {
+  record["partly_gone"] = kept.partly_gone;
+  record["kept_from_index"] = kept.kept_from_index;
+  record["axis"] = Name(kept.axis);
+  if (!kept.unit.empty()) record["unit"] = kept.unit;
 }
 
 }  // namespace
@@ -74,7 +99,33 @@ Json Flatten(const StoredEvent& event, bool stored) {
   const bool noise = event.kind == EventKind::kNoise;
   record["noise_before"] = OnlyIf(noise, event.noise_before);
   record["noise_after"] = OnlyIf(noise, event.noise_after);
+  record["correlation_before"] = OnlyIf(noise, event.correlation_before);
+  record["correlation_after"] = OnlyIf(noise, event.correlation_after);
+  if (stored) record["unit"] = OrNull(event.unit);
   return record;
+}
+
+Json Flatten(const Event& event, Axis axis) {
+  StoredEvent placed;
+  static_cast<Event&>(placed) = event;
+  placed.axis = axis;
+  return Flatten(placed, /*stored=*/false);
+}
+
+Json Flatten(const Bucket& bucket) {
+  return {{"first_index", bucket.first_index},
+          {"last_index", bucket.last_index},
+          {"count", bucket.count},
+          {"min", bucket.min},
+          {"mean", bucket.mean},
+          {"max", bucket.max},
+          {"index_of_min", bucket.index_of_min},
+          {"index_of_max", bucket.index_of_max},
+          {"first_coordinate", bucket.first_coordinate},
+          {"last_coordinate", bucket.last_coordinate},
+          {"coordinate_of_min", bucket.coordinate_of_min},
+          {"coordinate_of_max", bucket.coordinate_of_max},
+          {"after_break", bucket.after_break}};
 }
 
 Json Flatten(const StoredStream& stream) {
@@ -97,12 +148,21 @@ Json Flatten(const StoredStream& stream) {
   record["open_warning_index"] = OrNull(detector.open_warning_index);
   record["values_crc32"] = stream.values_crc32;
   record["create_time"] = Timestamp(stream.create_time);
-  record["last_reading_time"] = stream.last_reading_time
-                                    ? Json(Timestamp(*stream.last_reading_time))
-                                    : Json();
+  record["last_reading_time"] = OrNull(stream.last_reading_time);
   record["learning"] = detector.learning;
   record["noise_sd"] = OrNull(detector.noise_sd);
   record["slope"] = OrNull(detector.slope);
+  record["correlation"] = detector.correlation;
+  record["repeats"] = detector.repeats;
+  record["error_code"] = OrNull(detector.error_code);
+  record["unit"] = OrNull(stream.unit);
+  record["sensor_state"] = Name(stream.sensor_state);
+  record["last_value_time"] = OrNull(stream.last_value_time);
+  record["kept_from_index"] = stream.kept_from_index;
+  record["kept_from_coordinate"] = OrNull(stream.kept_from_coordinate);
+  record["last_coordinate"] = OrNull(stream.last_coordinate);
+  record["min_shift"] = OrNull(stream.min_shift);
+  record["min_shift_percent"] = OrNull(stream.min_shift_percent);
   return record;
 }
 
@@ -126,6 +186,9 @@ Json Flatten(const StoredCalibration& calibration) {
   record["training_change_count"] = summary.training_change_count;
   record["summary"] = summary.text;
   record["learns"] = calibration.learns;
+  record["least_shift"] = calibration.least_shift;
+  record["least_shift_percent"] = calibration.least_shift_percent;
+  record["error_code"] = OrNull(calibration.error_code);
   return record;
 }
 
@@ -173,6 +236,28 @@ Json ToJson(const Excerpt& excerpt) {
   return {{"indices", excerpt.indices},
           {"values", excerpt.values},
           {"coordinates", excerpt.coordinates}};
+}
+
+Json ToJson(const ReadingPage& page) {
+  Json json;
+  json["first_index"] = page.first_index;
+  json["values"] = FiniteOrNull(page.values);
+  if (page.axis != Axis::kIndex) {
+    json[page.axis == Axis::kTime ? "times" : "positions"] =
+        FiniteOrNull(page.coordinates);
+  }
+  json["more"] = page.more;
+  json["next_index"] = page.next_index;
+  PutKept(json, page);
+  return json;
+}
+
+Json ToJson(const BucketList& list) {
+  Json json;
+  Json& buckets = json["buckets"] = Json::array();
+  for (const Bucket& bucket : list.buckets) buckets.push_back(Flatten(bucket));
+  PutKept(json, list);
+  return json;
 }
 
 std::string Dump(const Json& json) {

@@ -1,5 +1,5 @@
-// The one JSON mapping of changes, events, streams and calibrations: the
-// command line, HTTP and the page all use it. Its keys, which are also the
+// The one JSON mapping of changes, events, streams, readings and calibrations:
+// the command line, HTTP and the page all use it. Its keys, which are also the
 // columns of CSV, are released: add to their end, and never rename or reorder.
 
 #ifndef BMS_COMMON_JSON_H_
@@ -21,6 +21,8 @@ using Json = nlohmann::ordered_json;
 // event that is not `stored` has no cursor, stream, calibration or create_time.
 Json Flatten(const Change& change, Axis axis, std::optional<double> coordinate);
 Json Flatten(const StoredEvent& event, bool stored = true);
+Json Flatten(const Event& event, Axis axis);  // As one that is not stored.
+Json Flatten(const Bucket& bucket);
 Json Flatten(const StoredStream& stream);
 Json Flatten(const StoredCalibration& calibration);
 
@@ -33,6 +35,8 @@ Json ToJson(const StoredEvent& event, bool stored = true);
 Json ToJson(const StoredStream& stream);
 Json ToJson(const StoredCalibration& calibration);
 Json ToJson(const Excerpt& excerpt);
+Json ToJson(const ReadingPage& page);  // What is not finite becomes null.
+Json ToJson(const BucketList& list);
 
 // One line without its end, in pure ASCII, so that no name can steer a
 // terminal.

@@ -1,7 +1,7 @@
 find_package(Protobuf REQUIRED GLOBAL)
 find_package(gRPC CONFIG REQUIRED GLOBAL)
 
-set(messages bms/v1/analysis bms/v1/calibration bms/v1/event bms/v1/stream)
+set(messages bms/v1/analysis bms/v1/calibration bms/v1/event bms/v1/reading bms/v1/stream)
 set(protos ${messages} bms/v1/service)
 list(TRANSFORM protos APPEND .proto OUTPUT_VARIABLE sources)
 list(TRANSFORM protos APPEND .pb.cc OUTPUT_VARIABLE generated)

@@ -38,14 +38,14 @@ Moments PartOf(const v1::Moments& message) {
 }  // namespace
 
 v1::DetectOptions ToMessage(const DetectOptions& options) {
-  auto message = MethodMessage<v1::DetectOptions>(options);
-  if (options.min_shift) message.set_min_shift(*options.min_shift);
-  return message;
+  return MethodMessage<v1::DetectOptions>(options);
 }
 
 absl::StatusOr<DetectOptions> FromMessage(const v1::DetectOptions& message) {
   BMS_ASSIGN_OR_RETURN(DetectOptions options, MethodOf(message));
   if (message.has_min_shift()) options.min_shift = message.min_shift();
+  options.min_shift_percent =
+      If(message.has_min_shift_percent(), message.min_shift_percent());
   return options;
 }
 
@@ -64,6 +64,11 @@ v1::DetectResponse ToMessage(const Detection& detection) {
   Fill(message.mutable_spike_indices(), detection.spike_indices);
   message.set_noise_sd(detection.noise_sd);
   Fill(message.mutable_cautions(), detection.cautions);
+  for (const Event& event : detection.events) {
+    v1::Event& added = *message.add_events();
+    added = ToMessage(event, /*timed=*/false);
+    added.clear_excerpt();
+  }
   return message;
 }
 
@@ -82,6 +87,9 @@ Detection FromMessage(const v1::DetectResponse& message) {
   detection.spike_indices = ToVector(message.spike_indices());
   detection.noise_sd = message.noise_sd();
   detection.cautions = ToVector(message.cautions());
+  for (const v1::Event& event : message.events()) {
+    detection.events.push_back(FromMessage(event));
+  }
   return detection;
 }
 

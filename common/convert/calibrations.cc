@@ -42,6 +42,9 @@ CalibrationSummary PartOf(const v1::CalibrationSummary& message) {
 v1::CalibrationOptions ToMessage(const CalibrationOptions& options) {
   auto message = MethodMessage<v1::CalibrationOptions>(options.detect);
   if (options.min_shift) message.set_min_shift(*options.min_shift);
+  if (options.min_shift_percent) {
+    message.set_min_shift_percent(*options.min_shift_percent);
+  }
   if (options.false_alarms_per_million) {
     message.set_false_alarms_per_million(*options.false_alarms_per_million);
   }
@@ -53,6 +56,8 @@ absl::StatusOr<CalibrationOptions> FromMessage(
   CalibrationOptions options;
   BMS_ASSIGN_OR_RETURN(options.detect, MethodOf(message));
   if (message.has_min_shift()) options.min_shift = message.min_shift();
+  options.min_shift_percent =
+      If(message.has_min_shift_percent(), message.min_shift_percent());
   if (message.has_false_alarms_per_million()) {
     options.false_alarms_per_million = message.false_alarms_per_million();
   }
@@ -74,6 +79,9 @@ v1::Calibration ToMessage(const Calibration& calibration) {
     added.set_threshold(rung.threshold);
   }
   message.set_learns(calibration.learns);
+  message.set_least_shift(calibration.least_shift);
+  message.set_least_shift_percent(calibration.least_shift_percent);
+  if (calibration.error_code) message.set_error_code(*calibration.error_code);
   return message;
 }
 
@@ -93,6 +101,9 @@ StoredCalibration FromMessage(const v1::Calibration& message) {
         {rung.window(), rung.spread(), rung.threshold()});
   }
   calibration.learns = message.learns();
+  calibration.least_shift = message.least_shift();
+  calibration.least_shift_percent = message.least_shift_percent();
+  calibration.error_code = If(message.has_error_code(), message.error_code());
   return calibration;
 }
 

@@ -33,6 +33,7 @@ v1::EventFilter ToMessage(const EventFilter& filter) {
   for (const EventKind kind : filter.kinds) {
     message.add_kinds(ToWire<v1::EventKind>(kind));
   }
+  WriteBounds(filter, message);
   return message;
 }
 
@@ -53,6 +54,8 @@ v1::Event ToMessage(const Event& event, bool timed) {
   if (event.kind == EventKind::kNoise) {
     message.set_noise_before(event.noise_before);
     message.set_noise_after(event.noise_after);
+    message.set_correlation_before(event.correlation_before);
+    message.set_correlation_after(event.correlation_after);
   }
   v1::Excerpt& excerpt = *message.mutable_excerpt();
   Fill(excerpt.mutable_indices(), event.excerpt.indices);
@@ -89,12 +92,15 @@ StoredEvent FromMessage(const v1::Event& message) {
   }
   event.noise_before = message.noise_before();
   event.noise_after = message.noise_after();
+  event.correlation_before = message.correlation_before();
+  event.correlation_after = message.correlation_after();
   event.excerpt = {ToVector(message.excerpt().indices()),
                    ToVector(message.excerpt().values()),
                    ToVector(message.excerpt().coordinates())};
   event.cursor = message.cursor();
   event.stream = message.stream();
   event.calibration = message.calibration();
+  event.unit = message.unit();
   event.create_time = TimeOf(message.create_time());
   return event;
 }

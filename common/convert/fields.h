@@ -6,6 +6,7 @@
 #include <google/protobuf/timestamp.pb.h>
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -47,6 +48,11 @@ auto ToVector(const Repeated& field) {
   return std::vector(field.begin(), field.end());
 }
 
+template <typename T>
+std::optional<T> If(bool present, T value) {
+  return present ? std::optional(value) : std::nullopt;
+}
+
 inline absl::Time TimeOf(const google::protobuf::Timestamp& message) {
   return absl::FromUnixSeconds(message.seconds()) +
          absl::Nanoseconds(message.nanos());
@@ -79,6 +85,15 @@ void ReadShift(const Message& message, To& to) {
   to.boundary_high = message.boundary_high();
 }
 
+// A range of readings and a filter of events share these.
+template <typename From, typename Message>
+void WriteBounds(const From& from, Message& message) {
+  if (from.from_index) message.set_from_index(*from.from_index);
+  if (from.to_index) message.set_to_index(*from.to_index);
+  if (from.since) message.set_since(*from.since);
+  if (from.until) message.set_until(*from.until);
+}
+
 // The options of detection and of calibration share these.
 template <typename Message>
 Message MethodMessage(const DetectOptions& options) {
@@ -86,6 +101,10 @@ Message MethodMessage(const DetectOptions& options) {
   message.set_profile(ToWire<v1::Profile>(options.profile));
   message.set_window(options.window);
   if (options.change_count) message.set_change_count(*options.change_count);
+  if (options.min_shift) message.set_min_shift(*options.min_shift);
+  if (options.min_shift_percent) {
+    message.set_min_shift_percent(*options.min_shift_percent);
+  }
 
   v1::Prior& prior = *message.mutable_prior();
   prior.set_family(ToWire<v1::PriorFamily>(options.prior.family));

@@ -11,11 +11,15 @@ void CopyStatus(const DetectorStatus& status, v1::Stream& stream) {
   stream.set_score(status.score);
   stream.set_calibration_stale(status.calibration_stale);
   stream.set_learning(status.learning);
+  stream.set_correlation(status.correlation);
+  stream.set_repeats(status.repeats);
   stream.clear_level();
   stream.clear_noise_ratio();
   stream.clear_open_warning_index();
   stream.clear_noise_sd();
   stream.clear_slope();
+  stream.clear_error_code();
+  if (status.error_code) stream.set_error_code(*status.error_code);
   if (status.noise_sd) stream.set_noise_sd(*status.noise_sd);
   if (status.slope) stream.set_slope(*status.slope);
   if (status.level) stream.set_level(*status.level);
@@ -50,11 +54,26 @@ StoredStream FromMessage(const v1::Stream& message) {
   detector.learning = message.learning();
   if (message.has_noise_sd()) detector.noise_sd = message.noise_sd();
   if (message.has_slope()) detector.slope = message.slope();
+  detector.correlation = message.correlation();
+  detector.repeats = std::max(message.repeats(), 1);
+  detector.error_code = If(message.has_error_code(), message.error_code());
   stream.values_crc32 = message.values_crc32();
   stream.create_time = TimeOf(message.create_time());
   if (message.has_last_reading_time()) {
     stream.last_reading_time = TimeOf(message.last_reading_time());
   }
+  stream.unit = message.unit();
+  stream.sensor_state = FromWire<SensorState>(message.sensor_state());
+  stream.last_value_time =
+      If(message.has_last_value_time(), TimeOf(message.last_value_time()));
+  stream.kept_from_index = message.kept_from_index();
+  stream.kept_from_coordinate =
+      If(message.has_kept_from_coordinate(), message.kept_from_coordinate());
+  stream.last_coordinate =
+      If(message.has_last_coordinate(), message.last_coordinate());
+  stream.min_shift = If(message.has_min_shift(), message.min_shift());
+  stream.min_shift_percent =
+      If(message.has_min_shift_percent(), message.min_shift_percent());
   return stream;
 }
 

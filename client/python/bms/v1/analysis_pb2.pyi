@@ -1,3 +1,4 @@
+from bms.v1 import event_pb2 as _event_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -119,33 +120,38 @@ class ClassifyResponse(_message.Message):
     def __init__(self, verdict: _Optional[str] = ..., model: _Optional[_Union[ChangeModel, str]] = ..., arithmetic: _Optional[_Union[ModelPosterior, _Mapping]] = ..., geometric: _Optional[_Union[ModelPosterior, _Mapping]] = ..., median: _Optional[_Union[ModelPosterior, _Mapping]] = ..., mean_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., covariance_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., both_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[ClassifiedChange, _Mapping]]] = ..., row_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class DetectOptions(_message.Message):
-    __slots__ = ["change_count", "min_shift", "prior", "profile", "window"]
+    __slots__ = ["change_count", "min_shift", "min_shift_percent", "prior", "profile", "window"]
     CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
     MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_PERCENT_FIELD_NUMBER: _ClassVar[int]
     PRIOR_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     change_count: int
     min_shift: float
+    min_shift_percent: float
     prior: Prior
     profile: Profile
     window: int
-    def __init__(self, profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ...) -> None: ...
+    def __init__(self, profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ..., min_shift_percent: _Optional[float] = ...) -> None: ...
 
 class DetectRequest(_message.Message):
-    __slots__ = ["coordinates", "options", "values"]
+    __slots__ = ["coordinates", "kinds", "options", "values"]
     COORDINATES_FIELD_NUMBER: _ClassVar[int]
+    KINDS_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     coordinates: _containers.RepeatedScalarFieldContainer[float]
+    kinds: _containers.RepeatedScalarFieldContainer[_event_pb2.EventKind]
     options: DetectOptions
     values: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, options: _Optional[_Union[DetectOptions, _Mapping]] = ..., values: _Optional[_Iterable[float]] = ..., coordinates: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, options: _Optional[_Union[DetectOptions, _Mapping]] = ..., values: _Optional[_Iterable[float]] = ..., coordinates: _Optional[_Iterable[float]] = ..., kinds: _Optional[_Iterable[_Union[_event_pb2.EventKind, str]]] = ...) -> None: ...
 
 class DetectResponse(_message.Message):
-    __slots__ = ["cautions", "changes", "missing_count", "noise_sd", "profile", "reading_count", "spike_indices", "window"]
+    __slots__ = ["cautions", "changes", "events", "missing_count", "noise_sd", "profile", "reading_count", "spike_indices", "window"]
     CAUTIONS_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
     MISSING_COUNT_FIELD_NUMBER: _ClassVar[int]
     NOISE_SD_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
@@ -154,13 +160,14 @@ class DetectResponse(_message.Message):
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     cautions: _containers.RepeatedScalarFieldContainer[str]
     changes: _containers.RepeatedCompositeFieldContainer[Change]
+    events: _containers.RepeatedCompositeFieldContainer[_event_pb2.Event]
     missing_count: int
     noise_sd: float
     profile: Profile
     reading_count: int
     spike_indices: _containers.RepeatedScalarFieldContainer[int]
     window: int
-    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., reading_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ..., noise_sd: _Optional[float] = ..., cautions: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., reading_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ..., noise_sd: _Optional[float] = ..., cautions: _Optional[_Iterable[str]] = ..., events: _Optional[_Iterable[_Union[_event_pb2.Event, _Mapping]]] = ...) -> None: ...
 
 class LocationPosterior(_message.Message):
     __slots__ = ["indices", "probabilities"]

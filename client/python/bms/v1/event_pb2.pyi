@@ -14,12 +14,14 @@ EVENT_KIND_UNSPECIFIED: EventKind
 EVENT_KIND_WARNING: EventKind
 
 class Event(_message.Message):
-    __slots__ = ["boundary", "boundary_high", "boundary_low", "calibration", "coordinate_slope", "create_time", "cursor", "detected_at_index", "excerpt", "index", "index_high", "index_low", "kind", "level_after", "level_before", "log_c", "log_r", "noise_after", "noise_before", "position", "shift", "slope", "stream", "time", "warning_index"]
+    __slots__ = ["boundary", "boundary_high", "boundary_low", "calibration", "coordinate_slope", "correlation_after", "correlation_before", "create_time", "cursor", "detected_at_index", "excerpt", "index", "index_high", "index_low", "kind", "level_after", "level_before", "log_c", "log_r", "noise_after", "noise_before", "position", "shift", "slope", "stream", "time", "unit", "warning_index"]
     BOUNDARY_FIELD_NUMBER: _ClassVar[int]
     BOUNDARY_HIGH_FIELD_NUMBER: _ClassVar[int]
     BOUNDARY_LOW_FIELD_NUMBER: _ClassVar[int]
     CALIBRATION_FIELD_NUMBER: _ClassVar[int]
     COORDINATE_SLOPE_FIELD_NUMBER: _ClassVar[int]
+    CORRELATION_AFTER_FIELD_NUMBER: _ClassVar[int]
+    CORRELATION_BEFORE_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     CURSOR_FIELD_NUMBER: _ClassVar[int]
     DETECTED_AT_INDEX_FIELD_NUMBER: _ClassVar[int]
@@ -39,12 +41,15 @@ class Event(_message.Message):
     SLOPE_FIELD_NUMBER: _ClassVar[int]
     STREAM_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     WARNING_INDEX_FIELD_NUMBER: _ClassVar[int]
     boundary: float
     boundary_high: float
     boundary_low: float
     calibration: str
     coordinate_slope: float
+    correlation_after: float
+    correlation_before: float
     create_time: _timestamp_pb2.Timestamp
     cursor: int
     detected_at_index: int
@@ -64,18 +69,27 @@ class Event(_message.Message):
     slope: float
     stream: str
     time: float
+    unit: str
     warning_index: int
-    def __init__(self, cursor: _Optional[int] = ..., stream: _Optional[str] = ..., kind: _Optional[_Union[EventKind, str]] = ..., index: _Optional[int] = ..., index_low: _Optional[int] = ..., index_high: _Optional[int] = ..., detected_at_index: _Optional[int] = ..., time: _Optional[float] = ..., position: _Optional[float] = ..., level_before: _Optional[float] = ..., level_after: _Optional[float] = ..., shift: _Optional[float] = ..., log_r: _Optional[float] = ..., log_c: _Optional[float] = ..., calibration: _Optional[str] = ..., warning_index: _Optional[int] = ..., excerpt: _Optional[_Union[Excerpt, _Mapping]] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., boundary: _Optional[float] = ..., boundary_low: _Optional[float] = ..., boundary_high: _Optional[float] = ..., slope: _Optional[float] = ..., coordinate_slope: _Optional[float] = ..., noise_before: _Optional[float] = ..., noise_after: _Optional[float] = ...) -> None: ...
+    def __init__(self, cursor: _Optional[int] = ..., stream: _Optional[str] = ..., kind: _Optional[_Union[EventKind, str]] = ..., index: _Optional[int] = ..., index_low: _Optional[int] = ..., index_high: _Optional[int] = ..., detected_at_index: _Optional[int] = ..., time: _Optional[float] = ..., position: _Optional[float] = ..., level_before: _Optional[float] = ..., level_after: _Optional[float] = ..., shift: _Optional[float] = ..., log_r: _Optional[float] = ..., log_c: _Optional[float] = ..., calibration: _Optional[str] = ..., warning_index: _Optional[int] = ..., excerpt: _Optional[_Union[Excerpt, _Mapping]] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., boundary: _Optional[float] = ..., boundary_low: _Optional[float] = ..., boundary_high: _Optional[float] = ..., slope: _Optional[float] = ..., coordinate_slope: _Optional[float] = ..., noise_before: _Optional[float] = ..., noise_after: _Optional[float] = ..., correlation_before: _Optional[float] = ..., correlation_after: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class EventFilter(_message.Message):
-    __slots__ = ["kinds", "prefix", "stream"]
+    __slots__ = ["from_index", "kinds", "prefix", "since", "stream", "to_index", "until"]
+    FROM_INDEX_FIELD_NUMBER: _ClassVar[int]
     KINDS_FIELD_NUMBER: _ClassVar[int]
     PREFIX_FIELD_NUMBER: _ClassVar[int]
+    SINCE_FIELD_NUMBER: _ClassVar[int]
     STREAM_FIELD_NUMBER: _ClassVar[int]
+    TO_INDEX_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
+    from_index: int
     kinds: _containers.RepeatedScalarFieldContainer[EventKind]
     prefix: str
+    since: float
     stream: str
-    def __init__(self, stream: _Optional[str] = ..., prefix: _Optional[str] = ..., kinds: _Optional[_Iterable[_Union[EventKind, str]]] = ...) -> None: ...
+    to_index: int
+    until: float
+    def __init__(self, stream: _Optional[str] = ..., prefix: _Optional[str] = ..., kinds: _Optional[_Iterable[_Union[EventKind, str]]] = ..., since: _Optional[float] = ..., until: _Optional[float] = ..., from_index: _Optional[int] = ..., to_index: _Optional[int] = ...) -> None: ...
 
 class Excerpt(_message.Message):
     __slots__ = ["coordinates", "indices", "values"]

@@ -10,6 +10,11 @@ AXIS_POSITION: Axis
 AXIS_TIME: Axis
 AXIS_UNSPECIFIED: Axis
 DESCRIPTOR: _descriptor.FileDescriptor
+SENSOR_STATE_LIVE: SensorState
+SENSOR_STATE_NEVER_BEGAN: SensorState
+SENSOR_STATE_ONLY_MISSING: SensorState
+SENSOR_STATE_STUCK: SensorState
+SENSOR_STATE_UNSPECIFIED: SensorState
 
 class CloseStreamRequest(_message.Message):
     __slots__ = ["name"]
@@ -18,14 +23,20 @@ class CloseStreamRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class CreateStreamRequest(_message.Message):
-    __slots__ = ["calibration", "learn", "name"]
+    __slots__ = ["calibration", "learn", "min_shift", "min_shift_percent", "name", "unit"]
     CALIBRATION_FIELD_NUMBER: _ClassVar[int]
     LEARN_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_PERCENT_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     calibration: str
     learn: bool
+    min_shift: float
+    min_shift_percent: float
     name: str
-    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ..., learn: bool = ...) -> None: ...
+    unit: str
+    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ..., learn: bool = ..., unit: _Optional[str] = ..., min_shift: _Optional[float] = ..., min_shift_percent: _Optional[float] = ...) -> None: ...
 
 class DeleteStreamRequest(_message.Message):
     __slots__ = ["name"]
@@ -40,18 +51,24 @@ class GetStreamRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class IngestOpen(_message.Message):
-    __slots__ = ["calibration", "learn", "resume", "stream", "writer_id"]
+    __slots__ = ["calibration", "learn", "min_shift", "min_shift_percent", "resume", "stream", "unit", "writer_id"]
     CALIBRATION_FIELD_NUMBER: _ClassVar[int]
     LEARN_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_PERCENT_FIELD_NUMBER: _ClassVar[int]
     RESUME_FIELD_NUMBER: _ClassVar[int]
     STREAM_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     WRITER_ID_FIELD_NUMBER: _ClassVar[int]
     calibration: str
     learn: bool
+    min_shift: float
+    min_shift_percent: float
     resume: bool
     stream: str
+    unit: str
     writer_id: str
-    def __init__(self, stream: _Optional[str] = ..., calibration: _Optional[str] = ..., writer_id: _Optional[str] = ..., resume: bool = ..., learn: bool = ...) -> None: ...
+    def __init__(self, stream: _Optional[str] = ..., calibration: _Optional[str] = ..., writer_id: _Optional[str] = ..., resume: bool = ..., learn: bool = ..., unit: _Optional[str] = ..., min_shift: _Optional[float] = ..., min_shift_percent: _Optional[float] = ...) -> None: ...
 
 class IngestRequest(_message.Message):
     __slots__ = ["batch", "open"]
@@ -92,41 +109,54 @@ class ListStreamsResponse(_message.Message):
     def __init__(self, streams: _Optional[_Iterable[_Union[Stream, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class ReadingBatch(_message.Message):
-    __slots__ = ["after_gap", "first_index", "positions", "times", "values"]
+    __slots__ = ["after_clock_change", "after_gap", "first_index", "positions", "times", "values"]
+    AFTER_CLOCK_CHANGE_FIELD_NUMBER: _ClassVar[int]
     AFTER_GAP_FIELD_NUMBER: _ClassVar[int]
     FIRST_INDEX_FIELD_NUMBER: _ClassVar[int]
     POSITIONS_FIELD_NUMBER: _ClassVar[int]
     TIMES_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
+    after_clock_change: bool
     after_gap: bool
     first_index: int
     positions: _containers.RepeatedScalarFieldContainer[float]
     times: _containers.RepeatedScalarFieldContainer[float]
     values: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, first_index: _Optional[int] = ..., values: _Optional[_Iterable[float]] = ..., times: _Optional[_Iterable[float]] = ..., positions: _Optional[_Iterable[float]] = ..., after_gap: bool = ...) -> None: ...
+    def __init__(self, first_index: _Optional[int] = ..., values: _Optional[_Iterable[float]] = ..., times: _Optional[_Iterable[float]] = ..., positions: _Optional[_Iterable[float]] = ..., after_gap: bool = ..., after_clock_change: bool = ...) -> None: ...
 
 class Stream(_message.Message):
-    __slots__ = ["axis", "calibration", "calibration_index", "calibration_stale", "change_count", "closed", "create_time", "epoch", "last_reading_time", "learning", "level", "missing_count", "name", "next_index", "noise_ratio", "noise_sd", "open_warning_index", "score", "slope", "spike_count", "values_crc32"]
+    __slots__ = ["axis", "calibration", "calibration_index", "calibration_stale", "change_count", "closed", "correlation", "create_time", "epoch", "error_code", "kept_from_coordinate", "kept_from_index", "last_coordinate", "last_reading_time", "last_value_time", "learning", "level", "min_shift", "min_shift_percent", "missing_count", "name", "next_index", "noise_ratio", "noise_sd", "open_warning_index", "repeats", "score", "sensor_state", "slope", "spike_count", "unit", "values_crc32"]
     AXIS_FIELD_NUMBER: _ClassVar[int]
     CALIBRATION_FIELD_NUMBER: _ClassVar[int]
     CALIBRATION_INDEX_FIELD_NUMBER: _ClassVar[int]
     CALIBRATION_STALE_FIELD_NUMBER: _ClassVar[int]
     CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
+    CORRELATION_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     EPOCH_FIELD_NUMBER: _ClassVar[int]
+    ERROR_CODE_FIELD_NUMBER: _ClassVar[int]
+    KEPT_FROM_COORDINATE_FIELD_NUMBER: _ClassVar[int]
+    KEPT_FROM_INDEX_FIELD_NUMBER: _ClassVar[int]
+    LAST_COORDINATE_FIELD_NUMBER: _ClassVar[int]
     LAST_READING_TIME_FIELD_NUMBER: _ClassVar[int]
+    LAST_VALUE_TIME_FIELD_NUMBER: _ClassVar[int]
     LEARNING_FIELD_NUMBER: _ClassVar[int]
     LEVEL_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
+    MIN_SHIFT_PERCENT_FIELD_NUMBER: _ClassVar[int]
     MISSING_COUNT_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     NEXT_INDEX_FIELD_NUMBER: _ClassVar[int]
     NOISE_RATIO_FIELD_NUMBER: _ClassVar[int]
     NOISE_SD_FIELD_NUMBER: _ClassVar[int]
     OPEN_WARNING_INDEX_FIELD_NUMBER: _ClassVar[int]
+    REPEATS_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
+    SENSOR_STATE_FIELD_NUMBER: _ClassVar[int]
     SLOPE_FIELD_NUMBER: _ClassVar[int]
     SPIKE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     VALUES_CRC32_FIELD_NUMBER: _ClassVar[int]
     axis: Axis
     calibration: str
@@ -134,22 +164,33 @@ class Stream(_message.Message):
     calibration_stale: bool
     change_count: int
     closed: bool
+    correlation: float
     create_time: _timestamp_pb2.Timestamp
     epoch: int
+    error_code: float
+    kept_from_coordinate: float
+    kept_from_index: int
+    last_coordinate: float
     last_reading_time: _timestamp_pb2.Timestamp
+    last_value_time: _timestamp_pb2.Timestamp
     learning: bool
     level: float
+    min_shift: float
+    min_shift_percent: float
     missing_count: int
     name: str
     next_index: int
     noise_ratio: float
     noise_sd: float
     open_warning_index: int
+    repeats: int
     score: float
+    sensor_state: SensorState
     slope: float
     spike_count: int
+    unit: str
     values_crc32: int
-    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ..., calibration_index: _Optional[int] = ..., next_index: _Optional[int] = ..., closed: bool = ..., epoch: _Optional[int] = ..., axis: _Optional[_Union[Axis, str]] = ..., missing_count: _Optional[int] = ..., spike_count: _Optional[int] = ..., change_count: _Optional[int] = ..., level: _Optional[float] = ..., score: _Optional[float] = ..., noise_ratio: _Optional[float] = ..., calibration_stale: bool = ..., open_warning_index: _Optional[int] = ..., values_crc32: _Optional[int] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., last_reading_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., learning: bool = ..., noise_sd: _Optional[float] = ..., slope: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ..., calibration_index: _Optional[int] = ..., next_index: _Optional[int] = ..., closed: bool = ..., epoch: _Optional[int] = ..., axis: _Optional[_Union[Axis, str]] = ..., missing_count: _Optional[int] = ..., spike_count: _Optional[int] = ..., change_count: _Optional[int] = ..., level: _Optional[float] = ..., score: _Optional[float] = ..., noise_ratio: _Optional[float] = ..., calibration_stale: bool = ..., open_warning_index: _Optional[int] = ..., values_crc32: _Optional[int] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., last_reading_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., learning: bool = ..., noise_sd: _Optional[float] = ..., slope: _Optional[float] = ..., correlation: _Optional[float] = ..., repeats: _Optional[int] = ..., error_code: _Optional[float] = ..., unit: _Optional[str] = ..., sensor_state: _Optional[_Union[SensorState, str]] = ..., last_value_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., kept_from_index: _Optional[int] = ..., kept_from_coordinate: _Optional[float] = ..., last_coordinate: _Optional[float] = ..., min_shift: _Optional[float] = ..., min_shift_percent: _Optional[float] = ...) -> None: ...
 
 class SwitchCalibrationRequest(_message.Message):
     __slots__ = ["calibration", "name"]
@@ -160,4 +201,7 @@ class SwitchCalibrationRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., calibration: _Optional[str] = ...) -> None: ...
 
 class Axis(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class SensorState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
