@@ -8,6 +8,7 @@
 #include "client/src/connection.h"
 #include "client/src/pacer.h"
 #include "client/src/settings.h"
+#include "client/src/stream_options.h"
 #include "common/convert.h"
 #include "common/status_macros.h"
 
@@ -197,16 +198,19 @@ absl::Status Client::DeleteCalibration(const std::string& name) const {
 }
 
 absl::StatusOr<StoredStream> Client::CreateStream(
-    const std::string& name, const std::string& calibration) const {
+    const std::string& name, const std::string& calibration,
+    const StreamOptions& options) const {
   auto request = Named<v1::CreateStreamRequest>(name);
   request.set_calibration(calibration);
+  internal::SetStreamOptions(options, request);
   return Convert(Ask(connection_, &Stub::CreateStream, request));
 }
 
 absl::StatusOr<StoredStream> Client::CreateLearningStream(
-    const std::string& name) const {
+    const std::string& name, const StreamOptions& options) const {
   auto request = Named<v1::CreateStreamRequest>(name);
   request.set_learn(true);
+  internal::SetStreamOptions(options, request);
   return Convert(Ask(connection_, &Stub::CreateStream, request));
 }
 
@@ -241,6 +245,38 @@ absl::Status Client::DeleteStream(const std::string& name) const {
   return Ask(connection_, &Stub::DeleteStream,
              Named<v1::DeleteStreamRequest>(name))
       .status();
+}
+
+absl::Status Client::ListReadings(
+    const std::string& stream, const ReadingRange& range,
+    const std::function<absl::Status(const ReadingPage&)>& take) const {
+  v1::ListReadingsRequest request;
+  request.set_stream(stream);
+  request.set_page_size(kMaxBatchSize);
+  *request.mutable_range() = ToMessage(range);
+  if (!range.to_index) {  // Or a fast stream would never come to an end.
+    BMS_ASSIGN_OR_RETURN(const StoredStream now, GetStream(stream));
+    request.mutable_range()->set_to_index(
+        std::max(now.detector.next_index, range.from_index.value_or(0)));
+  }
+  while (true) {
+    BMS_ASSIGN_OR_RETURN(
+        const ReadingPage page,
+        Convert(Ask(connection_, &Stub::ListReadings, request)));
+    BMS_RETURN_IF_ERROR(take(page));
+    if (!page.more) return absl::OkStatus();
+    request.mutable_range()->set_from_index(page.next_index);
+  }
+}
+
+absl::StatusOr<BucketList> Client::ListBuckets(const std::string& stream,
+                                               const ReadingRange& range,
+                                               int points) const {
+  v1::ListBucketsRequest request;
+  request.set_stream(stream);
+  request.set_points(points);
+  *request.mutable_range() = ToMessage(range);
+  return Convert(Ask(connection_, &Stub::ListBuckets, request));
 }
 
 absl::StatusOr<StoredEvent> Client::GetEvent(int64_t cursor) const {
@@ -278,6 +314,9 @@ absl::StatusOr<Detection> Client::Detect(std::span<const double> values,
   }
   v1::DetectRequest first;
   *first.mutable_options() = ToMessage(options);
+  for (const auto kind :
+       {v1::EVENT_KIND_CHANGE, v1::EVENT_KIND_DRIFT, v1::EVENT_KIND_NOISE})
+    first.add_kinds(kind);
   return Convert(Upload(connection_, &Stub::Detect, first, {values},
                         options.progress, coordinates));
 }

@@ -25,6 +25,7 @@ std::shared_ptr<v1::IngestRequest> Slice(const v1::ReadingBatch& whole,
   v1::ReadingBatch& part = *request->mutable_batch();
   part.set_first_index(whole.first_index() + begin);
   part.set_after_gap(whole.after_gap() && begin == 0);
+  part.set_after_clock_change(whole.after_clock_change());
   const auto copy = [&](const auto& from, auto* to) {
     if (!from.empty()) to->Add(from.begin() + begin, from.begin() + end);
   };
@@ -100,7 +101,9 @@ void Outbox::Split(size_t place, int count) {
 
 void Outbox::StartBatch() {
   batches_.push_back(std::make_shared<v1::IngestRequest>());
-  batches_.back()->mutable_batch()->set_first_index(next_index_);
+  v1::ReadingBatch& batch = *batches_.back()->mutable_batch();
+  batch.set_first_index(next_index_);
+  batch.set_after_clock_change(after_clock_change_);
   last_is_open_ = true;
 }
 

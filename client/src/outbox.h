@@ -17,8 +17,9 @@ namespace bms::internal {
 // Not thread-safe, but a batch that Take has given out never changes again.
 class Outbox {
  public:
-  Outbox(int64_t next_index, int batch_size)
+  Outbox(int64_t next_index, int batch_size, bool after_clock_change)
       : batch_size_(batch_size),
+        after_clock_change_(after_clock_change),
         acknowledged_index_(next_index),
         next_index_(next_index) {}
 
@@ -47,6 +48,7 @@ class Outbox {
   void Split(size_t place, int count);
 
   int batch_size_;
+  bool after_clock_change_;  // Every batch declares it.
   int64_t acknowledged_index_;
   int64_t next_index_;
   std::deque<std::shared_ptr<v1::IngestRequest>> batches_;

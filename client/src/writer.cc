@@ -13,6 +13,7 @@
 #include "client/src/checks.h"
 #include "client/src/connection.h"
 #include "client/src/outbox.h"
+#include "client/src/stream_options.h"
 #include "common/convert.h"
 #include "common/status_macros.h"
 
@@ -64,7 +65,7 @@ class Writer::Impl {
   std::atomic<bool> learning_ = false;
   std::thread thread_;
 
-  std::mutex mutex_;
+  std::mutex mutex_;                    // Guards all below.
   std::condition_variable progressed_;  // An acknowledgement came, or an error.
   std::condition_variable sendable_;
   std::optional<internal::Outbox> outbox_;  // Set once the stream is open.
@@ -78,6 +79,7 @@ absl::Status Writer::Impl::Open(const std::string& stream) {
   open.set_stream(stream);
   open.set_calibration(options_.calibration);
   open.set_learn(options_.learn);
+  internal::SetStreamOptions(options_.stream, open);
   open.set_writer_id(absl::StrCat(absl::Hex(random()), absl::Hex(random()),
                                   absl::Hex(random()), absl::Hex(random())));
   BMS_RETURN_IF_ERROR(internal::CheckUtf8(opening_));
@@ -116,7 +118,8 @@ absl::Status Writer::Impl::Converse(Call& call, grpc::ClientContext& context) {
     if (!outbox_) {
       stream_ = common::FromMessage(response.stream());
       learning_ = response.learning();
-      outbox_.emplace(response.next_index(), options_.batch_size);
+      outbox_.emplace(response.next_index(), options_.batch_size,
+                      options_.after_clock_change);
     }
     outbox_->Rewind();
     connected_ = true;

@@ -4,6 +4,7 @@
 #define BMS_CLIENT_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -54,10 +55,11 @@ class Client {
   absl::Status DeleteCalibration(const std::string& name) const;
 
   absl::StatusOr<StoredStream> CreateStream(
-      const std::string& name, const std::string& calibration) const;
+      const std::string& name, const std::string& calibration,
+      const StreamOptions& options = {}) const;
   // It needs no calibration, as it learns the noise from its first readings.
   absl::StatusOr<StoredStream> CreateLearningStream(
-      const std::string& name) const;
+      const std::string& name, const StreamOptions& options = {}) const;
   absl::StatusOr<StoredStream> GetStream(const std::string& name) const;
   absl::StatusOr<std::vector<StoredStream>> ListStreams(
       const std::string& prefix = "") const;
@@ -66,6 +68,17 @@ class Client {
   // Settles what is left, for good. Flush the stream's writer first.
   absl::StatusOr<StoredStream> CloseStream(const std::string& name) const;
   absl::Status DeleteStream(const std::string& name) const;
+
+  // Gives `take` the stream's kept readings in the range, a page at a time, up
+  // to those that it has now. There is at least one page, which may be empty.
+  // An error from `take` ends the call, and is returned.
+  absl::Status ListReadings(
+      const std::string& stream, const ReadingRange& range,
+      const std::function<absl::Status(const ReadingPage&)>& take) const;
+  // The same readings, summed up in at most `points` buckets, for a plot.
+  absl::StatusOr<BucketList> ListBuckets(const std::string& stream,
+                                         const ReadingRange& range,
+                                         int points) const;
 
   absl::StatusOr<StoredEvent> GetEvent(int64_t cursor) const;
   // The latest `count` events at most, in order of cursor.

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -15,6 +16,13 @@
 namespace bms {
 
 inline constexpr int kMaxBatchSize = 65'536;
+
+struct StreamOptions {
+  std::string unit = {};  // Of the readings, such as "nA". It is only shown.
+  // For a new stream that learns: as in CalibrationOptions.
+  std::optional<double> min_shift = {};
+  std::optional<double> min_shift_percent = {};
+};
 
 struct WriterOptions {
   // If set, an absent stream is created with this calibration. An existing
@@ -29,6 +37,11 @@ struct WriterOptions {
   // Instead of `calibration`: an absent stream is created without one, and
   // learns the noise from its own first readings.
   bool learn = false;
+  // For a stream that is created. A unit also replaces that of an existing one.
+  StreamOptions stream = {};
+  // Lets times fall, as when the instrument's clock is set back or its uptime
+  // starts again. Otherwise the server refuses a time that falls.
+  bool after_clock_change = false;
 };
 
 // Comes from Client::OpenWriter. It keeps readings in memory until the server

@@ -8,17 +8,19 @@ from google.protobuf.empty_pb2 import Empty
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
-from bms._convert import Floats, enum_number, floats, series
+from bms._convert import VALUES_PER_MESSAGE, Floats, enum_number, floats, series, shift_options
 from bms._endpoint import Endpoint, FilePath
 from bms._link import Link, M
+from bms._readings import Readings, join_pages, reading_range, time_bounds
 from bms._subscriber import Subscriber
 from bms._times import seconds
 from bms._upload import upload
 from bms._writer import Writer
-from bms.v1 import analysis_pb2, calibration_pb2, event_pb2, stream_pb2
+from bms.v1 import analysis_pb2, calibration_pb2, event_pb2, reading_pb2, stream_pb2
 from bms.v1.analysis_pb2 import ClassifyOptions, ClassifyResponse, DetectResponse, Prior
 from bms.v1.calibration_pb2 import Calibration
 from bms.v1.event_pb2 import Event
+from bms.v1.reading_pb2 import ListBucketsResponse, ListReadingsResponse
 from bms.v1.stream_pb2 import Stream
 
 ProfileName = Literal["robust", "paper"]
@@ -73,22 +75,26 @@ class Client:
         window: int = 0,
         prior: Prior | None = None,
         change_count: int | None = None,
-        min_shift: float | None = None,
+        min_shift: float | str | None = None,
         times: Any = None,
         positions: ArrayLike | None = None,
+        kinds: KindName | Iterable[KindName] = (),
     ) -> DetectResponse:
         """Finds the changes in a finished series. NaN and None mark missing readings.
 
         With `times` or `positions`, one for each reading, the boundaries are in those.
+        `min_shift` is in the readings' units, or a percentage such as "2%". With `kinds`,
+        such as "all", the result's `events` has those, drifts and changes of noise among them.
         """
         options = analysis_pb2.DetectOptions(
             profile=_profile(profile),
             window=window,
             prior=prior,
             change_count=change_count,
-            min_shift=min_shift,
+            **shift_options(min_shift),
         )
-        head, array = analysis_pb2.DetectRequest(options=options), series(values)
+        head = analysis_pb2.DetectRequest(options=options, kinds=_kinds(kinds))
+        array = series(values)
         along = _coordinates(times, positions, len(array))
         return upload(self._endpoint, "Detect", [(head, array)], DetectResponse, along)
 
@@ -154,7 +160,7 @@ class Client:
         window: int = 0,
         prior: Prior | None = None,
         change_count: int | None = None,
-        min_shift: float | None = None,
+        min_shift: float | str | None = None,
         false_alarms_per_million: float | None = None,
     ) -> Calibration:
         """Makes and stores a calibration from one training series or several."""
@@ -165,8 +171,8 @@ class Client:
             window=window,
             prior=prior,
             change_count=change_count,
-            min_shift=min_shift,
             false_alarms_per_million=false_alarms_per_million,
+            **shift_options(min_shift),
         )
         first, *others = (series(values, "training") for values in training)
         request = calibration_pb2.CreateCalibrationRequest
@@ -201,18 +207,39 @@ class Client:
         learn: bool = False,
         batch_size: int = 4096,
         buffer_size: int = 1_000_000,
+        unit: str = "",
+        min_shift: float | str | None = None,
+        after_clock_change: bool = False,
     ) -> Writer:
         """Takes a stream from any earlier writer. With a calibration, creates it if absent.
 
-        With `learn` instead, the new stream learns the noise from its own first readings.
+        With `learn` instead, the new stream learns the noise from its own first readings, and
+        may have a `min_shift`. A `unit`, such as "nA", replaces the stream's.
+        `after_clock_change` lets times fall, as when the instrument's clock is set back.
         write() blocks while `buffer_size` readings or more await their acknowledgement.
         """
-        opening = stream_pb2.IngestOpen(stream=stream, calibration=calibration, learn=learn)
-        return Writer(self._endpoint, opening, batch_size, buffer_size)
+        opening = stream_pb2.IngestOpen(
+            stream=stream, calibration=calibration, learn=learn, unit=unit,
+            **shift_options(min_shift),
+        )
+        return Writer(self._endpoint, opening, batch_size, buffer_size, after_clock_change)
 
-    def create_stream(self, name: str, calibration: str = "", *, learn: bool = False) -> Stream:
-        """Give a calibration, or `learn` to take the noise from the stream's first readings."""
-        request = stream_pb2.CreateStreamRequest(name=name, calibration=calibration, learn=learn)
+    def create_stream(
+        self,
+        name: str,
+        calibration: str = "",
+        *,
+        learn: bool = False,
+        unit: str = "",
+        min_shift: float | str | None = None,
+    ) -> Stream:
+        """Give a calibration, or `learn` to take the noise from the stream's first readings.
+
+        A stream that learns may have a `min_shift`, in the readings' units or such as "2%".
+        """
+        request = stream_pb2.CreateStreamRequest(
+            name=name, calibration=calibration, learn=learn, unit=unit, **shift_options(min_shift)
+        )
         return self._call("CreateStream", request, Stream)
 
     def get_stream(self, name: str) -> Stream:
@@ -232,8 +259,57 @@ class Client:
         return self._call("CloseStream", stream_pb2.CloseStreamRequest(name=name), Stream)
 
     def delete_stream(self, name: str) -> None:
-        """Deletes a stream and its events."""
+        """Deletes a stream with its readings and events."""
         self._call("DeleteStream", stream_pb2.DeleteStreamRequest(name=name), Empty)
+
+    # Readings.
+
+    def list_readings(
+        self,
+        stream: str,
+        *,
+        since: Any = None,
+        until: Any = None,
+        from_index: int | None = None,
+        to_index: int | None = None,
+    ) -> Readings:
+        """The stream's kept readings in a range, which includes its start and not its end.
+
+        `since` and `until` are times of any type, or positions if the stream has those.
+        """
+        if to_index is None:  # Or a fast stream would never come to an end.
+            to_index = max(self.get_stream(stream).next_index, from_index or 0)
+        request = reading_pb2.ListReadingsRequest(
+            stream=stream,
+            range=reading_range(since, until, from_index, to_index),
+            page_size=VALUES_PER_MESSAGE,
+        )
+
+        def pages() -> Iterator[ListReadingsResponse]:
+            while True:
+                page = self._call("ListReadings", request, ListReadingsResponse)
+                yield page
+                if not page.more:
+                    return
+                request.range.from_index = page.next_index
+
+        return join_pages(pages())
+
+    def list_buckets(
+        self,
+        stream: str,
+        points: int,
+        *,
+        since: Any = None,
+        until: Any = None,
+        from_index: int | None = None,
+        to_index: int | None = None,
+    ) -> ListBucketsResponse:
+        """The same readings in at most `points` buckets of least, mean and greatest, for a plot."""
+        request = reading_pb2.ListBucketsRequest(
+            stream=stream, range=reading_range(since, until, from_index, to_index), points=points
+        )
+        return self._call("ListBuckets", request, ListBucketsResponse)
 
     # Events.
 
@@ -246,18 +322,23 @@ class Client:
         after_cursor: int | None = None,
         from_start: bool = False,
         follow: bool = True,
+        since: Any = None,
+        until: Any = None,
     ) -> Subscriber:
         """Yields events from now on, from after a cursor, or from the oldest retained.
 
         Without `follow`, it ends once the events so far have been yielded. Without `kinds`
-        they are changes, warnings and retractions; "all" adds drift and noise.
+        they are changes, warnings and retractions; "all" adds drift and noise. `since` and
+        `until` leave out events by the time of their reading, and `since` implies `from_start`.
         """
         if from_start and after_cursor is not None:
             raise ValueError("give after_cursor or from_start, not both")
         request = event_pb2.SubscribeRequest(
-            filter=_filter(stream, prefix, kinds), after_cursor=after_cursor, stop_at_end=not follow
+            filter=_filter(stream, prefix, kinds, since, until),
+            after_cursor=after_cursor,
+            stop_at_end=not follow,
         )
-        if from_start:
+        if from_start or (since is not None and after_cursor is None):
             request.from_start = True
         return Subscriber(self._endpoint, request)
 
@@ -271,10 +352,12 @@ class Client:
         prefix: str | None = None,
         kinds: KindName | Iterable[KindName] = (),
         newest_first: bool = False,
+        since: Any = None,
+        until: Any = None,
     ) -> Iterator[Event]:
         """Yields the stored events, fetching a page at a time."""
         request = event_pb2.ListEventsRequest(
-            filter=_filter(stream, prefix, kinds), newest_first=newest_first
+            filter=_filter(stream, prefix, kinds, since, until), newest_first=newest_first
         )
         pages = self._pages("ListEvents", request, event_pb2.ListEventsResponse)
         return (event for page in pages for event in page.events)
@@ -309,15 +392,21 @@ def _profile(name: str) -> Any:
     return enum_number(analysis_pb2.Profile, "PROFILE", name)
 
 
-def _filter(
-    stream: str | None, prefix: str | None, kinds: str | Iterable[str]
-) -> event_pb2.EventFilter:
-    if stream is not None and prefix is not None:
-        raise ValueError("give stream or prefix, not both")
+def _kinds(kinds: str | Iterable[str]) -> Any:
     names = [kinds] if isinstance(kinds, str) else list(kinds)
-    numbers: Any = [
+    numbers = [
         enum_number(event_pb2.EventKind, "EVENT_KIND", name) for name in names if name != "all"
     ]
     if "all" in names:
-        numbers = [number for number in event_pb2.EventKind.values() if number]
-    return event_pb2.EventFilter(stream=stream, prefix=prefix, kinds=numbers)
+        return [number for number in event_pb2.EventKind.values() if number]
+    return numbers
+
+
+def _filter(
+    stream: str | None, prefix: str | None, kinds: str | Iterable[str], since: Any, until: Any
+) -> event_pb2.EventFilter:
+    if stream is not None and prefix is not None:
+        raise ValueError("give stream or prefix, not both")
+    return event_pb2.EventFilter(
+        stream=stream, prefix=prefix, kinds=_kinds(kinds), **time_bounds(since, until)
+    )

@@ -36,7 +36,14 @@ class Writer:
     they raise that Error.
     """
 
-    def __init__(self, endpoint: Endpoint, opening: IngestOpen, batch_size: int, buffer_size: int):
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        opening: IngestOpen,
+        batch_size: int,
+        buffer_size: int,
+        after_clock_change: bool = False,
+    ):
         if not 1 <= batch_size <= VALUES_PER_MESSAGE:
             raise ValueError(f"batch_size is {batch_size}: give 1 to {VALUES_PER_MESSAGE}")
         if buffer_size < 1:
@@ -45,6 +52,7 @@ class Writer:
         self._opening.writer_id = uuid.uuid4().hex
         self._batch_size = batch_size
         self._buffer_size = buffer_size
+        self._after_clock_change = after_clock_change
         self._link = Link(endpoint)
 
         self._changed = threading.Condition()  # Guards all below.
@@ -102,12 +110,15 @@ class Writer:
         times: Any = None,
         positions: ArrayLike | None = None,
         timeout: float | None = None,
+        after_clock_change: bool = False,
     ) -> None:
         """Queues one reading or many, after waiting for room in the buffer.
 
-        `times` are seconds since the Unix epoch, datetimes or datetime64s. After a
+        `times` are seconds since the Unix epoch, or dates or durations of any type.
+        `after_clock_change` lets them fall, at the start of this write or within it. After a
         ValueError or TimeoutError nothing was queued, and the writer is still usable.
         """
+        may_fall = after_clock_change or self._after_clock_change
         columns = {"values": series(values)}
         axis = stream_pb2.AXIS_INDEX
         if times is not None and positions is not None:
@@ -118,10 +129,10 @@ class Writer:
             axis, columns["positions"] = stream_pb2.AXIS_POSITION, series(positions, "positions")
         with self._changed:
             self._wait(lambda: self._written - self._acknowledged < self._buffer_size, timeout)
-            self._check(axis, columns)
+            self._check(axis, columns, may_fall)
             if len(columns["values"]):
                 self._axis = axis
-                self._queue(columns)
+                self._queue(columns, may_fall)
 
     def skip(self, count: int) -> None:
         """Declares that the next `count` readings were lost. It is sent with the next write."""
@@ -158,7 +169,7 @@ class Writer:
             log.warning("stream %r: readings from index %d on were not acknowledged",
                         self.stream.name, self._acknowledged)
 
-    def _check(self, axis: int, columns: dict[str, Floats]) -> None:
+    def _check(self, axis: int, columns: dict[str, Floats], may_fall: bool) -> None:
         """Refuses here what the server would, since its refusal ends the writer."""
         if self._axis not in (stream_pb2.AXIS_UNSPECIFIED, axis):
             raise ValueError(f"stream {self.stream.name!r} takes {_AXES[self._axis]}")
@@ -168,12 +179,15 @@ class Writer:
                 raise ValueError(f"there are {count} values but {len(column)} {name}")
             if name != "values" and not np.isfinite(column).all():
                 raise ValueError(f"{name}[{np.argmin(np.isfinite(column))}] is not finite")
-        if "times" in columns:
+        if "times" in columns and not may_fall:
             falls = np.flatnonzero(np.diff(columns["times"], prepend=self._last_time) < 0)
             if falls.size:
-                raise ValueError(f"times[{falls[0]}] is earlier than the time before it")
+                raise ValueError(
+                    f"times[{falls[0]}] is earlier than the time before it: if the clock was "
+                    "changed, pass after_clock_change=True"
+                )
 
-    def _queue(self, columns: dict[str, Floats]) -> None:
+    def _queue(self, columns: dict[str, Floats], may_fall: bool) -> None:
         start, count = 0, len(columns["values"])
         while start < count:
             room = self._batch_size - len(self._unsent[-1].values) if self._unsent else 0
@@ -182,6 +196,7 @@ class Writer:
                 batch.after_gap = self._after_gap
                 self._unsent.append(batch)
                 room, self._after_gap = self._batch_size, False
+            self._unsent[-1].after_clock_change |= may_fall
             for name, column in columns.items():
                 getattr(self._unsent[-1], name).extend(column[start:start + room].tolist())
             start += room
@@ -228,6 +243,7 @@ class Writer:
         if _size(batch) > most:
             count = len(batch.values) * most // _size(batch)
             rest = ReadingBatch(first_index=batch.first_index + count)
+            rest.after_clock_change = batch.after_clock_change
             for name in ("values", "times", "positions"):
                 getattr(rest, name).extend(getattr(batch, name)[count:])
                 del getattr(batch, name)[count:]
