@@ -8,6 +8,7 @@ add_executable(bms
   commands/classify.cc
   commands/detect.cc
   commands/events.cc
+  commands/readings.cc
   commands/scan.cc
   commands/send.cc
   commands/simulate.cc
@@ -18,23 +19,28 @@ add_executable(bms
   help.cc
   input.cc
   interrupt.cc
+  kept.cc
   main.cc
   output/boundary.cc
   output/console.cc
   output/describe.cc
   output/event_printer.cc
   output/records.cc
+  output/report.cc
   output/table.cc
   output/text.cc
   parsers.cc
+  plot/history.cc
   plot/noise_curve.cc
   plot/panel.cc
   plot/plot.cc
   plot/ticks.cc
+  range_flags.cc
   send/outlet.cc
   send/router.cc
   shared_flags.cc
-  shell.cc)
+  shell.cc
+  silences.cc)
 target_include_directories(bms PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(bms PRIVATE
   bms_client bms_reader absl::cord absl::strings CLI11::CLI11 fmt::fmt

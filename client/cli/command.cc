@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <new>
 
 #include "absl/strings/cord.h"
 #include "client/cli/output/console.h"
@@ -115,6 +116,16 @@ absl::Status RefuseExtras(const Command& command, const CLI::App& app) {
   return absl::OkStatus();
 }
 
+absl::Status RunInMemory(const Command& command) {
+  try {
+    return command.run();
+  } catch (const std::bad_alloc&) {
+    return absl::UnknownError(
+        "out of memory; give fewer readings at a time, or use 'bms scan' "
+        "without --plot, whose memory stays constant");
+  }
+}
+
 }  // namespace
 
 Flag::Flag(std::string_view spelling, Parser parser, std::string description)
@@ -199,7 +210,7 @@ int Run(const Command& root, int argc, const char* const* argv) {
     std::fputs(Help(*command, path).c_str(), stderr);
     return ExitStatus(UsageError(""));
   }
-  if (status.ok()) status = command->run();
+  if (status.ok()) status = RunInMemory(*command);
   if (!status.ok()) Note("error: " + std::string(status.message()));
   if (status.GetPayload(kUsagePayload)) Note("See '" + path + " --help'.");
   return ExitStatus(status);

@@ -14,7 +14,7 @@ std::atomic<int> interrupt_signal = 0;
 
 // A signal that the parent had ignored, as for a background job, stays so.
 void HandleInterrupts(void (*handler)(int)) {
-  for (const int number : {SIGINT, SIGTERM}) {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     if (std::signal(number, handler) == SIG_IGN) std::signal(number, SIG_IGN);
   }
 }

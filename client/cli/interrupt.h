@@ -1,4 +1,4 @@
-// Last words on SIGINT and SIGTERM.
+// Last words on SIGINT, SIGTERM and SIGHUP.
 
 #ifndef BMS_CLIENT_CLI_INTERRUPT_H_
 #define BMS_CLIENT_CLI_INTERRUPT_H_
@@ -8,7 +8,7 @@
 
 namespace bms::cli {
 
-// While this lives, either signal runs `last_words` on another thread and then
+// While this lives, such a signal runs `last_words` on another thread and then
 // ends the process as usual. A second signal ends it at once. One at a time.
 class OnInterrupt {
  public:

@@ -12,11 +12,12 @@ int main(int argc, char** argv) {
       "Indices start at 0, and a change's index is the first reading at the "
       "new level. 'bms COMMAND --help' describes a command. 'bms --manual' "
       "prints the manual page, and 'bms --completion' the completion for bash.";
-  root.subcommands = {cli::DetectCommand(),    cli::ClassifyCommand(),
-                      cli::CalibrateCommand(), cli::ScanCommand(),
-                      cli::SendCommand(),      cli::WatchCommand(),
-                      cli::StreamsCommand(),   cli::CalibrationsCommand(),
-                      cli::EventsCommand(),    cli::SimulateCommand()};
+  root.subcommands = {cli::DetectCommand(),       cli::ClassifyCommand(),
+                      cli::CalibrateCommand(),    cli::ScanCommand(),
+                      cli::SendCommand(),         cli::WatchCommand(),
+                      cli::ReadingsCommand(),     cli::StreamsCommand(),
+                      cli::CalibrationsCommand(), cli::EventsCommand(),
+                      cli::SimulateCommand()};
   root.examples = R"(
   bms simulate dmos > profile.csv
   bms detect profile.csv --plot profile.svg

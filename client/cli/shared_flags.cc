@@ -2,6 +2,7 @@
 
 #include "absl/strings/match.h"
 #include "client/cli/parsers.h"
+#include "client/cli/range_flags.h"
 #include "common/kinds.h"
 
 namespace bms::cli {
@@ -36,13 +37,37 @@ void AddPlotFlag(Command& command, std::string& path) {
   command.Add("--plot FILE.svg", parse, "Draw the result");
 }
 
-void AddKindFlag(Command& command, std::vector<EventKind>& kinds) {
+Flag& AddMinShiftFlag(Command& command, std::optional<double>& shift,
+                      std::optional<double>& percent) {
+  const auto parse = [&shift, &percent](const std::string& text) {
+    const absl::Status status =
+        text.ends_with('%') ? Positive(percent)(text.substr(0, text.size() - 1))
+                            : Positive(shift)(text);
+    return status.ok() ? status
+                       : absl::InvalidArgumentError(
+                             "a number above 0, or a percentage such as 2%");
+  };
+  return command.Add(
+      "--min-shift X", parse,
+      "The smallest shift of interest, in the readings' units or as a "
+      "percentage of the level before it, such as 2%. Changes of less than "
+      "half of it are left out");
+}
+
+void AddStreamFlags(Command& command, StreamOptions& options) {
+  AddMinShiftFlag(command, options.min_shift, options.min_shift_percent)
+      .Needs("--learn");
+  command.Add("--unit TEXT", Text(options.unit),
+              "The readings' unit, such as nA, for plots and tables");
+}
+
+Flag& AddKindFlag(Command& command, std::vector<EventKind>& kinds) {
   const auto parse = [&kinds](const std::string& text) {
     BMS_ASSIGN_OR_RETURN(const auto named, common::ParseKinds(text));
     kinds.insert(kinds.end(), named.begin(), named.end());
     return absl::OkStatus();
   };
-  command
+  return command
       .Add("--kind KINDS", parse,
            "Kinds of event, separated by commas: change, warning, retraction, "
            "drift, noise, or all. Without it a table has all, and JSON and CSV "
@@ -108,7 +133,7 @@ absl::Status CheckMethodFlags(const DetectOptions& options) {
 }
 
 void AddFileFlags(Command& command, reader::Options& options) {
-  command.heading = "File layout (worked out from the file unless given)";
+  command.heading = kFileHeading;
   command.Add("--sheet NAME", Text(options.sheet),
               "The sheet of a workbook, by name or number from 1");
   command.Add("--series NAME", Text(options.series),
@@ -123,6 +148,10 @@ void AddFileFlags(Command& command, reader::Options& options) {
               "The column of times or positions, or none");
   command.Add("--sort", Set(options.sort),
               "Order the rows by time or position, which merges passes");
+  command
+      .Add("--after-clock-change", Set(options.times_may_fall),
+           "Keep the rows' order where times go back, as when a clock was set")
+      .Excludes("--sort");
   command.Add("--delimiter NAME", Text(options.delimiter),
               "comma, semicolon, tab, space, none or a character");
   command.Add("--decimal-mark NAME", Text(options.decimal_mark),
@@ -132,9 +161,13 @@ void AddFileFlags(Command& command, reader::Options& options) {
   command.Add("--time-format NAME", Text(options.time_format),
               "Of times that are plain numbers: a unit such as s or ms, excel, "
               "filetime, ticks, labview, or a pattern such as YYMMDDHHMMSS");
-  command.Add("--time-zone NAME", Text(options.time_zone),
-              "Of times that name none, such as Europe/Berlin or local "
-              "(default UTC)");
+  const auto parse_zone = [&options](const std::string& text) {
+    UseTimeZone(text).IgnoreError();  // Whoever reads the input refuses it.
+    return Text(options.time_zone)(text);
+  };
+  command.Add("--time-zone NAME", parse_zone,
+              "Of times that name none, and of those shown, such as "
+              "Europe/Berlin or local (default UTC)");
   command.Add("--encoding NAME", Text(options.encoding),
               "Such as utf-16 or windows-1252");
   command

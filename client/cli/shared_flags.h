@@ -3,11 +3,13 @@
 #ifndef BMS_CLIENT_CLI_SHARED_FLAGS_H_
 #define BMS_CLIENT_CLI_SHARED_FLAGS_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "bms/detect.h"
 #include "bms/event.h"
+#include "bms/writer.h"
 #include "client/cli/command.h"
 #include "client/cli/output/event_printer.h"
 #include "client/cli/output/records.h"
@@ -17,12 +19,19 @@ namespace bms::cli {
 
 inline constexpr char kFileHelp[] =
     "A table, workbook or scan file, or - for standard input";
+inline constexpr char kFileHeading[] =
+    "File layout (worked out from the file unless given)";
 
 void AddJsonFlag(Command& command, Format& format);
 void AddFormatFlags(Command& command, Format& format);  // --json and --csv.
 void AddEventFormatFlags(Command& command, EventPrinter::Options& options);
 void AddPlotFlag(Command& command, std::string& path);
-void AddKindFlag(Command& command, std::vector<EventKind>& kinds);
+// Sets one of the two, as the value is a number or a percentage.
+Flag& AddMinShiftFlag(Command& command, std::optional<double>& shift,
+                      std::optional<double>& percent);
+void AddStreamFlags(Command& command,
+                    StreamOptions& options);  // After --learn.
+Flag& AddKindFlag(Command& command, std::vector<EventKind>& kinds);
 void AddFilterFlags(Command& command, EventFilter& filter);
 
 // Those that --kind asked for, or else those that `format` has by default.

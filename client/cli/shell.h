@@ -7,12 +7,16 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "absl/time/time.h"
 
 namespace bms::cli {
 
 // Runs `command` by /bin/sh with `input` on its standard input, and waits for
-// it. An error's message says how it ended, as "ended with status 1".
-absl::Status RunInShell(const std::string& command, std::string_view input);
+// it. An error's message says how it ended, as "ended with status 1". The
+// command and all that it started are ended after `timeout`, and before an
+// interrupt ends this process.
+absl::Status RunInShell(const std::string& command, std::string_view input,
+                        absl::Duration timeout);
 
 }  // namespace bms::cli
 

@@ -41,7 +41,7 @@ def test_the_manual_renders_without_a_warning_and_has_every_flag(page, phrase):
         ("bms cal", "calibrate calibrations"),
         ("bms streams s", "show switch"),
         ("bms streams list --p", "--prefix"),
-        ("bms detect scan --se", "--series"),
+        ("bms detect scan --sh", "--sheet"),
         ("bms detect ", ""),
         ("bms send --stream --", ""),
         ("bmsd --data-dir backup b", "backup"),

@@ -107,7 +107,8 @@ def test_readings_from_a_serial_port(server):
                     assert select.select([], [wire], [], DEADLINE)[1], "nothing reads the port"
                     wire.write(line)
                 wait_until_it_holds(server, "chamber", end)
-    assert server.bms.json("streams", "show", "chamber")["missing_count"] == 1
+    stream = server.bms.json("streams", "show", "chamber")
+    assert (stream["missing_count"], stream["axis"]) == (1, "time")
     assert changes(server, "chamber") == [500, 1000]
 
 
@@ -131,7 +132,8 @@ def test_readings_from_mqtt(server, broker):
 
 def test_readings_by_http(start_server, tmp_path):
     server = start_server("--http-ingest")
-    server.bms("calibrate", write_csv(tmp_path / "a.csv", steps(3000, seed=0)), "--name", "monitor")
+    # The tutorial's stream, whose readings would make the recipe's look like a repeat.
+    server.bms("send", write_csv(tmp_path / "a.csv", VALUES), "--stream", "bunker", "--learn")
 
     def answer(command):
         with running(command, server, URL=f"http://{server.http_address}") as process:
@@ -139,15 +141,23 @@ def test_readings_by_http(start_server, tmp_path):
 
     post, get = RECIPES["Readings by HTTP"]
     assert answer(post)["next_index"] == answer(post)["next_index"] == 3
-    server.bms("send", write_csv(tmp_path / "b.csv", VALUES), "--stream", "bunker", "--append")
+    server.bms("send", write_csv(tmp_path / "b.csv", VALUES), "--stream", "logger", "--append")
     assert [e["index"] for e in answer(get)["events"] if e["kind"] == "change"] == [503, 1003]
 
 
-def send_two_changes(server, calibration, cursor_file):
-    """Once the `watch` that keeps this file has started."""
+def send_two_changes_and_stick(server, calibration, cursor_file):
+    """Once the `watch` that keeps this file has started. Another stream never begins."""
     wait_for((server.data_dir.parent / cursor_file).exists, "watch to start")
-    table = write_csv(server.data_dir.parent / "a.csv", VALUES)
-    server.bms("send", table, "--stream", "a", "--calibration", calibration)
+    table = write_csv(server.data_dir.parent / "a.csv", VALUES + VALUES[-1:] * 500)
+    server.bms("send", table, "--stream", "a", "--calibration", calibration, "--close")
+    server.bms("streams", "create", "b", "--learn")
+
+
+def told(messages):
+    return [(m["kind"], m.get("noise_after", m.get("index", m["stream"]))) for m in messages]
+
+
+TOLD = [("change", 500), ("change", 1000), ("noise", 0), ("silent", "b")]
 
 
 def test_events_to_a_webhook(server, calibration):
@@ -162,18 +172,20 @@ def test_events_to_a_webhook(server, calibration):
     [recipe] = RECIPES["Events to a webhook"]
     with http.server.HTTPServer(("127.0.0.1", 0), Hook) as hook:
         threading.Thread(target=hook.serve_forever, daemon=True).start()
-        with running(recipe, server, HOOK=f"http://127.0.0.1:{hook.server_port}/alarm"):
-            send_two_changes(server, calibration, "webhook.cursor")
-            wait_for(lambda: len(calls) == 3, "three calls")
+        url = f"http://127.0.0.1:{hook.server_port}/alarm"
+        with running(recipe, server, HOOK=url, SILENCE="1s"):
+            send_two_changes_and_stick(server, calibration, "webhook.cursor")
+            wait_for(lambda: TOLD[-1] in told(calls), "the call for the silence")
         hook.shutdown()
-    assert [call["index"] for call in calls] == [500, 500, 1000]
+    assert [each for each in told(calls) if each != ("silent", "a")] == TOLD[:1] + TOLD
 
 
 def test_events_to_mqtt(server, calibration, broker):
     [recipe] = RECIPES["Events to MQTT"]
-    listen = f"mosquitto_sub -L mqtt://{broker.port.address}/bms/events -C 2 -N"
-    with running(listen, server) as listener, running(recipe, server, BROKER=broker.port.address):
+    listen = f"mosquitto_sub -L mqtt://{broker.port.address}/bms/events -C 3 -N"
+    settings = {"BROKER": broker.port.address, "SILENCE": "1h"}
+    with running(listen, server) as listener, running(recipe, server, **settings):
         broker.wait_for_subscriber("bms/events")
-        send_two_changes(server, calibration, "mqtt.cursor")
+        send_two_changes_and_stick(server, calibration, "mqtt.cursor")
         heard = listener.communicate(timeout=DEADLINE)[0]
-    assert [json.loads(line)["index"] for line in heard.splitlines()] == [500, 1000]
+    assert told(map(json.loads, heard.splitlines())) == TOLD[:3]

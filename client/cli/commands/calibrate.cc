@@ -5,9 +5,9 @@
 
 #include "bms/calibration.h"
 #include "client/cli/commands/commands.h"
-#include "client/cli/connect.h"
 #include "client/cli/files.h"
 #include "client/cli/input.h"
+#include "client/cli/kept.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
@@ -23,7 +23,7 @@ struct CalibrateArguments {
   CalibrationOptions options;
   std::string out;
   std::string name;
-  ServerFlags server;
+  KeptSource kept;
   Format format = Format::kTable;
   std::string plot;
 };
@@ -50,7 +50,7 @@ absl::StatusOr<StoredCalibration> MakeCalibration(
   CalibrationOptions options = args.options;
   options.detect.progress = progress.callback();
   if (!args.name.empty()) {
-    BMS_ASSIGN_OR_RETURN(auto client, args.server.Connect());
+    BMS_ASSIGN_OR_RETURN(auto client, args.kept.server().Connect());
     return client.CreateCalibration(args.name, training, options);
   }
   BMS_ASSIGN_OR_RETURN(auto made, Calibrate(training, options));
@@ -63,6 +63,9 @@ absl::StatusOr<StoredCalibration> MakeCalibration(
   calibration.summary = made.summary;
   calibration.file = EncodeCalibration(made);
   calibration.ladder = made.ladder;
+  calibration.least_shift = made.least_shift;
+  calibration.least_shift_percent = made.least_shift_percent;
+  calibration.error_code = made.error_code;
   return calibration;
 }
 
@@ -78,24 +81,25 @@ absl::Status PlotTraining(const CalibrateArguments& args,
         auto detection,
         About(series.label(),
               Detect(values, series.rows.coordinates, args.options.detect)));
+    Renumber(series, detection);
     Plot& plot = plots.emplace_back();
     plot.series = &series;
     plot.caption = fmt::format(
         "Training: {} in {}", Count(detection.changes.size(), "change"),
         CountReadings(detection.reading_count, detection.missing_count,
                       detection.spike_indices.size()));
-    plot.changes = std::move(detection.changes);
-    plot.spike_indices = std::move(detection.spike_indices);
+    AddDetection(detection, EveryKind(), plot);
     AddCalibration(calibration, plot);
   }
   return WriteFile(args.plot, ToSvg(plots, calibration.ladder));
 }
 
-absl::Status RunCalibrate(const CalibrateArguments& args) {
-  BMS_RETURN_IF_ERROR(CheckMethodFlags(args.options.detect));
-  BMS_RETURN_IF_ERROR(CheckDestination(args));
-  std::vector<Series> plotted;
-  std::vector<std::vector<double>> training;
+absl::StatusOr<std::vector<Series>> ReadTraining(
+    const CalibrateArguments& args) {
+  std::vector<Series> training;
+  if (args.kept.is_given()) {
+    BMS_ASSIGN_OR_RETURN(training.emplace_back(), args.kept.ReadAll());
+  }
   for (const std::string& file : args.files) {
     BMS_ASSIGN_OR_RETURN(auto all, ReadEverySeries(file, args.layout));
     if (all.size() > 1) {
@@ -103,15 +107,24 @@ absl::Status RunCalibrate(const CalibrateArguments& args) {
           "note: Training on all {} series of {}; --series picks one.",
           all.size(), all[0].name));
     }
-    for (Series& series : all) {
-      std::vector<double>& values = series.rows.values;
-      if (const int64_t missing = CountMissing(values); missing > 0) {
-        Note(fmt::format("note: {} has {}.", series.label(),
-                         CountReadings(values.size(), missing)));
-      }
-      if (!args.plot.empty()) plotted.push_back(series);
-      training.push_back(std::move(values));
+    for (Series& series : all) training.push_back(std::move(series));
+  }
+  return training;
+}
+
+absl::Status RunCalibrate(const CalibrateArguments& args) {
+  BMS_RETURN_IF_ERROR(args.kept.Check(!args.files.empty(), args.layout));
+  BMS_RETURN_IF_ERROR(CheckMethodFlags(args.options.detect));
+  BMS_RETURN_IF_ERROR(CheckDestination(args));
+  BMS_ASSIGN_OR_RETURN(std::vector<Series> all, ReadTraining(args));
+  std::vector<std::vector<double>> training;
+  for (Series& series : all) {
+    std::vector<double>& values = series.rows.values;
+    if (const int64_t missing = CountMissing(values); missing > 0) {
+      Note(fmt::format("note: {} has {}.", series.label(),
+                       CountReadings(values.size(), missing)));
     }
+    training.push_back(args.plot.empty() ? std::move(values) : values);
   }
 
   const absl::StatusOr<StoredCalibration> made =
@@ -130,7 +143,7 @@ absl::Status RunCalibrate(const CalibrateArguments& args) {
     BMS_RETURN_IF_ERROR(Describe(args.format, calibration));
   }
   if (args.plot.empty()) return absl::OkStatus();
-  return PlotTraining(args, plotted, calibration.file);
+  return PlotTraining(args, all, calibration.file);
 }
 
 }  // namespace
@@ -145,15 +158,13 @@ Command CalibrateCommand() {
   command
       .Add("FILE", Texts(args->files),
            "Tables of readings from one instrument, or - for standard input")
-      .Required()
       .Repeatable();
   command.Add("--out FILE", Text(args->out),
               "Write the calibration to this file, for 'bms scan'");
   command.Add("--name NAME", Text(args->name),
               "Keep it on the server under this name, for 'bms send'");
-  command.Add("--min-shift X", Positive(args->options.min_shift),
-              "The smallest shift worth finding, in the readings' units "
-              "(default: any that can be told from the noise)");
+  AddMinShiftFlag(command, args->options.min_shift,
+                  args->options.min_shift_percent);
   command.Add("--false-alarms-per-million X",
               Positive(args->options.false_alarms_per_million),
               "False changes allowed per million readings (default 1)");
@@ -163,10 +174,11 @@ Command CalibrateCommand() {
   AddPlotFlag(command, args->plot);
   AddMethodFlags(command, args->options.detect);
   AddFileFlags(command, args->layout);
-  args->server.AddTo(command);
+  args->kept.AddTo(command);
   command.examples = R"(
   bms calibrate monday.csv tuesday.csv --out linac.json --plot training.svg
-  bms calibrate steady.csv --min-shift 0.02 --name linac)";
+  bms calibrate steady.csv --min-shift 0.02 --name linac
+  bms calibrate --from-stream maze --since 7d --name maze-march)";
   command.run = [args] { return RunCalibrate(*args); };
   return command;
 }

@@ -8,6 +8,7 @@
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/range_flags.h"
 #include "client/cli/shared_flags.h"
 
 namespace bms::cli {
@@ -39,6 +40,7 @@ Command ListCalibrations() {
   auto args = std::make_shared<CalibrationArguments>();
   Command command("list", "List the calibrations");
   AddFormatFlags(command, args->format);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
     BMS_ASSIGN_OR_RETURN(auto all, client.ListCalibrations());
     if (args->format != Format::kTable) {
@@ -54,6 +56,7 @@ Command ShowCalibration() {
   Command command("show", "Show what a calibration will find");
   command.Add("NAME", Text(args->name), "The calibration's name").Required();
   AddFormatFlags(command, args->format);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
     BMS_ASSIGN_OR_RETURN(auto calibration, client.GetCalibration(args->name));
     return Describe(args->format, calibration);
@@ -80,6 +83,7 @@ Command ImportCalibration() {
       .Required();
   command.Add("--name NAME", Text(args->name), "Its name there").Required();
   AddFormatFlags(command, args->format);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
     BMS_ASSIGN_OR_RETURN(auto text, ReadSmallFile(args->file));
     BMS_RETURN_IF_ERROR(About(args->file, DecodeCalibration(text)).status());

@@ -12,6 +12,7 @@ Command CalibrationsCommand();
 Command ClassifyCommand();
 Command DetectCommand();
 Command EventsCommand();
+Command ReadingsCommand();
 Command ScanCommand();
 Command SendCommand();
 Command SimulateCommand();

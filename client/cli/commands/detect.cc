@@ -3,15 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <memory>
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/files.h"
 #include "client/cli/input.h"
-#include "client/cli/output/boundary.h"
-#include "client/cli/output/table.h"
-#include "client/cli/output/text.h"
+#include "client/cli/kept.h"
+#include "client/cli/output/describe.h"
+#include "client/cli/output/report.h"
 #include "client/cli/parsers.h"
 #include "client/cli/plot/plot.h"
 #include "client/cli/shared_flags.h"
@@ -22,75 +21,54 @@ namespace {
 struct DetectArguments {
   std::string file;
   reader::Options layout;
+  KeptSource kept;
   DetectOptions method;
+  std::vector<EventKind> kinds;
   Format format = Format::kTable;
   std::string plot;
+
+  std::vector<EventKind> kinds_for_people() const {
+    return KindsToShow(kinds, Format::kTable);
+  }
 };
 
-std::string Headline(const Detection& detection) {
-  return fmt::format(
-      "{} in {}; {} profile, window {}, noise SD {}",
-      Count(detection.changes.size(), "change"),
-      CountReadings(detection.reading_count, detection.missing_count,
-                    detection.spike_indices.size()),
-      Name(detection.profile), detection.window, Figure(detection.noise_sd));
-}
-
-std::string ChangeTable(const Detection& detection, const Series& series) {
-  Table table;
-  for (const Change& change : detection.changes) {
-    table.Cell("index", std::to_string(change.index));
-    const BoundaryText boundary = TextOfBoundary(
-        change, series.axis(), series.CoordinateAt(change.index));
-    table.Cell(BoundaryTitle(series.columns.axis_name), boundary.at);
-    table.Cell("95% interval", boundary.interval);
-    table.Cell("before", Figure(change.level_before, change.shift));
-    table.Cell("after", Figure(change.level_after, change.shift));
-    table.Cell("shift", SignedFigure(change.shift));
-    table.Cell("log Bayes factor", Figure(change.log_bayes_factor));
-    table.EndRow();
+void NoteKindsLeftOut(const DetectArguments& args,
+                      std::span<const Finding> findings) {
+  if (args.format == Format::kTable || !args.kinds.empty()) return;
+  int64_t count = 0;
+  for (const Finding& finding : findings) {
+    if (!finding.detection.ok()) continue;
+    for (const Event& event : finding.detection->events)
+      count += event.kind != EventKind::kChange;
   }
-  return table.Take();
+  NoteLeftOut(count);
 }
 
-std::string Report(const Detection& detection, const Series& series) {
-  std::string text = ChangeTable(detection, series) +
-                     (detection.changes.empty() ? "" : "\n") +
-                     Headline(detection) + ".\n";
-  if (const auto stretch = StretchOf(detection, series.axis())) {
-    // Both get the decimals that four figures of the distance take.
-    const int decimals =
-        std::clamp(3 - std::floor(std::log10(stretch->distance)), 0.0, 15.0);
-    text += fmt::format(
-        "The boundaries are {0:.{2}f} apart, with their centre at {1:.{2}f} "
-        "({3}).\n",
-        stretch->distance, stretch->centre, decimals,
-        Printable(series.columns.axis_name));
-  }
-  return text;
-}
-
-absl::Status ShowOne(Format format, const Detection& detection,
+absl::Status ShowOne(const DetectArguments& args, const Detection& detection,
                      const Series& series) {
-  if (format == Format::kTable) {
-    BMS_RETURN_IF_ERROR(Print(Report(detection, series)));
+  if (args.format == Format::kTable) {
+    BMS_RETURN_IF_ERROR(
+        Print(Report(detection, series, args.kinds_for_people())));
   } else {
-    BMS_RETURN_IF_ERROR(Print(Record(format, detection, series)));
+    BMS_RETURN_IF_ERROR(
+        Print(Record(args.format, detection, series, args.kinds)));
     if (detection.missing_count > 0) Note(Headline(detection) + ".");
   }
   NoteCautions(detection.cautions);
   return absl::OkStatus();
 }
 
-absl::Status ShowSeveral(Format format, std::span<const Finding> findings) {
-  if (format != Format::kTable)
-    BMS_RETURN_IF_ERROR(Print(Record(format, findings)));
+absl::Status ShowSeveral(const DetectArguments& args,
+                         std::span<const Finding> findings) {
+  if (args.format != Format::kTable)
+    BMS_RETURN_IF_ERROR(Print(Record(args.format, findings, args.kinds)));
   for (size_t i = 0; i < findings.size(); ++i) {
     const auto& [series, detection] = findings[i];
-    if (format == Format::kTable) {
+    if (args.format == Format::kTable) {
       BMS_RETURN_IF_ERROR(Print(fmt::format(
           "{}{}. {}\n{}", i > 0 ? "\n" : "", i + 1, series->title,
-          detection.ok() ? Report(*detection, *series) : "Not analysed.\n")));
+          detection.ok() ? Report(*detection, *series, args.kinds_for_people())
+                         : "Not analysed.\n")));
     }
     for (const std::string& caution :
          detection.ok()
@@ -102,23 +80,28 @@ absl::Status ShowSeveral(Format format, std::span<const Finding> findings) {
   return absl::OkStatus();
 }
 
-std::string Draw(std::span<const Finding> findings) {
+std::string Draw(const DetectArguments& args,
+                 std::span<const Finding> findings) {
   std::vector<Plot> plots;
   for (const auto& [series, detection] : findings) {
     if (!detection.ok()) continue;
     Plot& plot = plots.emplace_back();
     plot.series = series;
     plot.caption = Headline(*detection);
-    plot.changes = detection->changes;
-    plot.spike_indices = detection->spike_indices;
+    AddDetection(*detection, args.kinds_for_people(), plot);
   }
   return ToSvg(plots);
 }
 
 absl::Status RunDetect(const DetectArguments& args) {
   BMS_RETURN_IF_ERROR(CheckMethodFlags(args.method));
-  BMS_ASSIGN_OR_RETURN(const std::vector<Series> all,
-                       ReadEverySeries(args.file, args.layout));
+  BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty(), args.layout));
+  std::vector<Series> all(1);
+  if (args.kept.is_given()) {
+    BMS_ASSIGN_OR_RETURN(all[0], args.kept.ReadAll());
+  } else {
+    BMS_ASSIGN_OR_RETURN(all, ReadEverySeries(args.file, args.layout));
+  }
   std::vector<Finding> findings;
   ProgressLine progress("Detecting");
   DetectOptions options = args.method;
@@ -129,6 +112,7 @@ absl::Status RunDetect(const DetectArguments& args) {
   for (const Series& series : all) {
     Finding finding = {
         &series, Detect(series.rows.values, series.rows.coordinates, options)};
+    if (finding.detection.ok()) Renumber(series, *finding.detection);
     findings.push_back(std::move(finding));
   }
   // One scan that is too short does not keep the others from being reported.
@@ -139,11 +123,11 @@ absl::Status RunDetect(const DetectArguments& args) {
   }
   const bool is_one =
       all.size() == 1 && !(args.layout.each && args.layout.series.empty());
-  BMS_RETURN_IF_ERROR(is_one
-                          ? ShowOne(args.format, *findings[0].detection, all[0])
-                          : ShowSeveral(args.format, findings));
+  BMS_RETURN_IF_ERROR(is_one ? ShowOne(args, *findings[0].detection, all[0])
+                             : ShowSeveral(args, findings));
+  NoteKindsLeftOut(args, findings);
   return args.plot.empty() ? absl::OkStatus()
-                           : WriteFile(args.plot, Draw(findings));
+                           : WriteFile(args.plot, Draw(args, findings));
 }
 
 }  // namespace
@@ -155,20 +139,24 @@ Command DetectCommand() {
       "Needs no calibration and no server. Each change comes with its "
       "boundary, a 95% interval for that, and the levels on both sides. Every "
       "scan in a scan file is reported, unless --series picks one.";
-  command.Add("FILE", Text(args->file), kFileHelp).Required();
-  command.Add("--min-shift X", Positive(args->method.min_shift),
-              "The smallest shift of interest, in the readings' units. Changes "
-              "of less than half of it are left out");
+  command.Add("FILE", Text(args->file), kFileHelp);
+  AddMinShiftFlag(command, args->method.min_shift,
+                  args->method.min_shift_percent);
+  AddKindFlag(command, args->kinds).help =
+      "Kinds of event, separated by commas: change, drift, noise, or all. "
+      "Without it a table and a plot have all, and JSON and CSV the changes";
   command.Add("--each", Set(args->layout.each),
               "Report each column of readings as a series");
   AddFormatFlags(command, args->format);
   AddPlotFlag(command, args->plot);
   AddMethodFlags(command, args->method);
   AddFileFlags(command, args->layout);
+  args->kept.AddTo(command);
   command.examples = R"(
   bms detect profile.csv --plot profile.svg
   bms detect beam.mcc --series 'crossplane, depth 100'
   bms detect log.csv --column counts --csv > changes.csv
+  bms detect --from-stream maze --since 7d --min-shift 2%
   bms detect profile.csv --profile paper --window 12)";
   command.run = [args] { return RunDetect(*args); };
   return command;

@@ -1,7 +1,12 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "client/cli/commands/commands.h"
 #include "client/cli/commands/server_command.h"
+#include "client/cli/files.h"
+#include "client/cli/kept.h"
 #include "client/cli/output/boundary.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/describe.h"
@@ -9,14 +14,22 @@
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/plot/history.h"
 #include "client/cli/shared_flags.h"
 
 namespace bms::cli {
 namespace {
 
+// On each side of an event, unless --around says otherwise.
+constexpr int kReadingsListed = 30;
+constexpr int kLeastReadingsDrawn = 300;
+
 struct EventArguments {
   EventFilter filter;
+  RangeFlags range;
   int count = 20;
+  int around = 0;
+  std::string plot;
   int64_t cursor = 0;
   EventPrinter::Options output;
 };
@@ -39,7 +52,7 @@ std::string EventText(const StoredEvent& event) {
   fields.emplace_back(
       "Level",
       fmt::format("{} to {} ({})", Figure(event.level_before, event.shift),
-                  Figure(event.level_after, event.shift),
+                  InUnit(Figure(event.level_after, event.shift), event.unit),
                   SignedFigure(event.shift)));
   if (const std::string words = Particulars(event); !words.empty()) {
     fields.emplace_back(event.kind == EventKind::kDrift ? "Drift" : "Noise",
@@ -61,11 +74,66 @@ std::string EventText(const StoredEvent& event) {
       table.Cell(std::string(Name(event.axis)),
                  Coordinate(event.axis, excerpt.coordinates[i]));
     }
-    table.Cell("reading", Figure(excerpt.values[i], event.shift));
+    table.Cell(Titled("reading", event.unit),
+               Figure(excerpt.values[i], event.shift));
     table.Cell("", excerpt.indices[i] == event.index ? "<" : "");
     table.EndRow();
   }
   return Fields(fields) + "\n" + table.Take();
+}
+
+ReadingRange Around(const Event& event, int64_t count) {
+  return {.from_index = std::max<int64_t>(event.index - count, 0),
+          .to_index = event.index + count};
+}
+
+// An event that is settled late may have lost sight of its first readings.
+bool HasBothSides(const Excerpt& excerpt, int64_t index) {
+  const std::vector<int64_t>& indices = excerpt.indices;
+  return !indices.empty() && indices.front() < index && indices.back() >= index;
+}
+
+// Puts kept readings in place of the event's own excerpt, if they show it.
+absl::Status FetchExcerpt(const Client& client, int count, StoredEvent& event) {
+  BMS_ASSIGN_OR_RETURN(const Series kept, ReadKeptSeries(client, event.stream,
+                                                         Around(event, count)));
+  Excerpt excerpt;
+  for (size_t row = 0; row < kept.indices.size(); ++row) {
+    if (!std::isfinite(kept.rows.values[row])) continue;
+    excerpt.indices.push_back(kept.indices[row]);
+    excerpt.values.push_back(kept.rows.values[row]);
+    if (kept.axis() != Axis::kIndex)
+      excerpt.coordinates.push_back(kept.rows.coordinates[row]);
+  }
+  if (HasBothSides(excerpt, event.index) ||
+      excerpt.values.size() > event.excerpt.values.size())
+    event.excerpt = std::move(excerpt);
+  return absl::OkStatus();
+}
+
+absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
+  BMS_ASSIGN_OR_RETURN(auto event, client.GetEvent(args.cursor));
+  if (args.around > 0 || !HasBothSides(event.excerpt, event.index)) {
+    const absl::Status fetched = FetchExcerpt(
+        client, args.around > 0 ? args.around : kReadingsListed, event);
+    // A server of an earlier release keeps no readings.
+    if (args.around > 0 || !absl::IsUnimplemented(fetched))
+      BMS_RETURN_IF_ERROR(fetched);
+  }
+  BMS_RETURN_IF_ERROR(
+      Print(args.output.format == Format::kJson
+                ? EventJson(event, /*stored=*/true, /*excerpt=*/true)
+                : EventText(event)));
+  if (args.plot.empty()) return absl::OkStatus();
+  // Far enough to show what decided the event, and as much again.
+  const int64_t count =
+      args.around > 0
+          ? args.around
+          : std::max<int64_t>(kLeastReadingsDrawn,
+                              2 * (event.detected_at_index - event.index));
+  BMS_ASSIGN_OR_RETURN(const std::string svg,
+                       DrawHistory(client, event.stream, Around(event, count)));
+  return WriteFile(args.plot, svg);
 }
 
 Command ListEvents() {
@@ -74,10 +142,13 @@ Command ListEvents() {
   Command command("list", "List the latest events");
   command.details = "'bms watch --no-follow' prints them all.";
   AddFilterFlags(command, args->filter);
+  args->range.AddTimesTo(command);
   command.Add("--count N", Integer(args->count, 1, 100'000),
               "How many (default 20)");
   AddEventFormatFlags(command, args->output);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
+    BMS_RETURN_IF_ERROR(args->range.Narrow(args->filter));
     args->filter.kinds = KindsToShow(args->filter.kinds, args->output.format);
     BMS_ASSIGN_OR_RETURN(auto events,
                          client.LatestEvents(args->filter, args->count));
@@ -94,12 +165,13 @@ Command ShowEvent() {
   command
       .Add("CURSOR", Integer(args->cursor, 1, kMaxIndex), "The event's cursor")
       .Required();
+  command.Add("--around N", Integer(args->around, 1, 1'000'000),
+              "Show this many readings on each side of it");
   AddJsonFlag(command, args->output.format);
+  AddPlotFlag(command, args->plot);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
-    BMS_ASSIGN_OR_RETURN(auto event, client.GetEvent(args->cursor));
-    return Print(args->output.format == Format::kJson
-                     ? EventJson(event, /*stored=*/true, /*excerpt=*/true)
-                     : EventText(event));
+    return RunShowEvent(client, *args);
   });
 }
 
@@ -109,8 +181,8 @@ Command EventsCommand() {
   Command command("events", "Look up a server's events");
   command.subcommands = {ListEvents(), ShowEvent()};
   command.examples = R"(
-  bms events list --stream tank --kind change
-  bms events show 12)";
+  bms events list --stream tank --kind change --since 7d
+  bms events show 12 --plot alarm.svg)";
   return command;
 }
 

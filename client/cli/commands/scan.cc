@@ -1,12 +1,13 @@
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <memory>
+#include <optional>
 
 #include "bms/detector.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/files.h"
 #include "client/cli/input.h"
+#include "client/cli/kept.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/event_printer.h"
 #include "client/cli/output/text.h"
@@ -20,23 +21,52 @@ namespace {
 struct ScanArguments {
   std::string file;
   reader::Options layout;
+  KeptSource kept;
   std::string calibration_file;
+  std::string calibration_name;
+  CalibrationOptions learning;
   std::vector<EventKind> kinds;
   EventPrinter::Options output;
   std::string plot;
 };
 
+// The smallest shift of `options` takes the place of the calibration's own.
+absl::StatusOr<Calibration> WithMinShift(Calibration calibration,
+                                         const CalibrationOptions& options) {
+  if (calibration.profile == Profile::kPaper) {
+    return absl::InvalidArgumentError(
+        "the paper profile takes its threshold from the training alone; leave "
+        "out --min-shift");
+  }
+  BMS_ASSIGN_OR_RETURN(const Calibration wishes, LearningCalibration(options));
+  calibration.least_shift = wishes.least_shift;
+  calibration.least_shift_percent = wishes.least_shift_percent;
+  return calibration;
+}
+
+absl::StatusOr<std::string> CalibrationFile(const ScanArguments& args) {
+  if (args.calibration_name.empty())
+    return ReadSmallFile(args.calibration_file);
+  BMS_ASSIGN_OR_RETURN(const Client client, args.kept.server().Connect());
+  BMS_ASSIGN_OR_RETURN(auto stored,
+                       client.GetCalibration(args.calibration_name));
+  return stored.file;
+}
+
 absl::StatusOr<Calibration> CalibrationFor(const ScanArguments& args) {
-  if (args.calibration_file.empty()) return LearningCalibration();
-  BMS_ASSIGN_OR_RETURN(const std::string text,
-                       ReadSmallFile(args.calibration_file));
+  const std::string source = args.calibration_file + args.calibration_name;
+  if (source.empty()) return LearningCalibration(args.learning);
+  BMS_ASSIGN_OR_RETURN(const std::string text, CalibrationFile(args));
   absl::StatusOr<Calibration> calibration = DecodeCalibration(text);
   if (absl::IsInvalidArgument(calibration.status())) {
     calibration =
         absl::InvalidArgumentError(std::string(calibration.status().message()) +
                                    "; make one with 'bms calibrate --out'");
   }
-  return About(args.calibration_file, calibration);
+  if (calibration.ok() &&
+      (args.learning.min_shift || args.learning.min_shift_percent))
+    calibration = WithMinShift(*std::move(calibration), args.learning);
+  return About(source, calibration);
 }
 
 // Goes reading by reading while the detector learns, to say when it is ready.
@@ -57,21 +87,6 @@ void Push(const reader::Rows& rows, Detector& detector,
   detector.Push(values, coordinates, events);
 }
 
-// Takes the events of the wanted kinds, and empties `events`.
-std::vector<StoredEvent> TakeWanted(std::vector<Event>& events,
-                                    const std::vector<EventKind>& kinds,
-                                    Axis axis) {
-  std::vector<StoredEvent> wanted;
-  for (Event& event : events) {
-    if (std::ranges::count(kinds, event.kind) > 0) {
-      static_cast<Event&>(wanted.emplace_back()) = std::move(event);
-      wanted.back().axis = axis;
-    }
-  }
-  events.clear();
-  return wanted;
-}
-
 void NoteIfTooShort(const Calibration& calibration,
                     const DetectorStatus& status) {
   if (status.learning) {
@@ -86,76 +101,147 @@ void NoteIfTooShort(const Calibration& calibration,
   }
 }
 
-// Completes `plot`, which holds the series and its events.
-absl::Status DrawScan(const Calibration& calibration,
-                      const std::string& headline, Plot& plot,
-                      const std::string& path) {
-  const std::vector<double>& values = plot.series->rows.values;
-  if (calibration.learns) {
-    // A trace needs a known noise, and spikes would flatten the picture.
-    plot.caption = headline + "; noise learned from the first readings";
-    plot.spike_indices = Detect(values).value_or(Detection()).spike_indices;
-  } else {
-    plot.caption = headline;
-    plot.spike_indices = TraceReadings(calibration, values).spike_indices;
-    AddCalibration(calibration, plot);
+// Runs a detector on readings as they come, and prints its events.
+class Scanner {
+ public:
+  // `heading` names the readings, and its rows are not taken.
+  Scanner(const ScanArguments& args, const Calibration& calibration,
+          const Series& heading);
+
+  absl::Status Take(const reader::Rows& rows);
+  absl::Status TakeKept(int64_t first_index, const Series& run);
+  absl::Status Finish();
+
+ private:
+  absl::Status Judge(const reader::Rows& rows);
+  absl::Status PrintEvents();
+  absl::Status Draw(const std::string& headline);
+
+  const ScanArguments& args_;
+  const Calibration& calibration_;
+  const std::vector<EventKind> kinds_;
+  Series series_;  // Its rows are kept only for a plot.
+  Plot plot_;
+  EventPrinter printer_;
+  Detector detector_;
+  std::vector<Event> events_;
+  int64_t skipped_count_ = 0;  // Of a stream's indices that were not read.
+  int64_t unshown_count_ = 0;
+  bool warned_stale_ = false;
+  bool warned_error_code_ = false;
+};
+
+EventPrinter::Options TitledAs(const Series& series,
+                               EventPrinter::Options output) {
+  output.axis_title = series.columns.axis_name;
+  output.unit = series.unit();
+  return output;
+}
+
+Scanner::Scanner(const ScanArguments& args, const Calibration& calibration,
+                 const Series& heading)
+    : args_(args),
+      calibration_(calibration),
+      kinds_(KindsToShow(args.kinds, args.output.format)),
+      series_{heading.name, heading.title, heading.columns, {}},
+      printer_(TitledAs(heading, args.output)),
+      detector_(calibration) {
+  detector_.ReportEveryKind();
+}
+
+absl::Status Scanner::Take(const reader::Rows& rows) {
+  if (!args_.plot.empty()) series_.Append(rows);
+  return Judge(rows);
+}
+
+absl::Status Scanner::TakeKept(int64_t first_index, const Series& run) {
+  if (const int64_t gap = first_index - detector_.next_index(); gap > 0) {
+    detector_.Skip(gap);
+    skipped_count_ += gap;
   }
-  return WriteFile(path, ToSvg({&plot, 1}));
+  if (!args_.plot.empty()) AppendRun(first_index, run, series_);
+  return Judge(run.rows);
+}
+
+absl::Status Scanner::Judge(const reader::Rows& rows) {
+  Push(rows, detector_, events_);
+  const DetectorStatus status = detector_.status();
+  warned_stale_ = warned_stale_ || NoteIfStale(status);
+  warned_error_code_ = warned_error_code_ || NoteIfErrorCode(status);
+  return PrintEvents();
+}
+
+absl::Status Scanner::PrintEvents() {
+  if (!args_.plot.empty()) {
+    for (const Event& event : events_) AddEvent(event, plot_);
+  }
+  const std::vector<StoredEvent> wanted =
+      OfKinds(events_, kinds_, series_.axis());
+  unshown_count_ += std::ssize(events_) - std::ssize(wanted);
+  events_.clear();
+  return printer_.Print(wanted);
+}
+
+absl::Status Scanner::Finish() {
+  detector_.Finish(events_);
+  BMS_RETURN_IF_ERROR(PrintEvents());
+  const DetectorStatus status = detector_.status();
+  warned_error_code_ = warned_error_code_ || NoteIfErrorCode(status);
+  const std::string headline = fmt::format(
+      "{} in {}", Count(status.change_count, "change"),
+      CountReadings(status.next_index - skipped_count_,
+                    status.missing_count - skipped_count_, status.spike_count));
+  Note(headline + ".");
+  if (args_.kinds.empty()) NoteLeftOut(unshown_count_);
+  NoteIfTooShort(calibration_, status);
+  return args_.plot.empty() ? absl::OkStatus() : Draw(headline);
+}
+
+absl::Status Scanner::Draw(const std::string& headline) {
+  const std::vector<double>& values = series_.rows.values;
+  plot_.series = &series_;
+  plot_.caption = headline;
+  if (calibration_.learns) {
+    // A trace needs a known noise, and spikes would flatten the picture.
+    plot_.caption += "; noise learned from the first readings";
+    plot_.spike_indices = Detect(values).value_or(Detection()).spike_indices;
+  } else {
+    plot_.spike_indices = TraceReadings(calibration_, values).spike_indices;
+    AddCalibration(calibration_, plot_);
+  }
+  Renumber(series_, plot_.spike_indices);
+  return WriteFile(args_.plot, ToSvg({&plot_, 1}));
+}
+
+absl::Status ScanFile(const ScanArguments& args,
+                      const Calibration& calibration) {
+  BMS_ASSIGN_OR_RETURN(auto input,
+                       Input::Open(args.file, args.layout, "Scanning"));
+  Scanner scanner(args, calibration, input.heading());
+  reader::Rows rows;
+  while (true) {
+    BMS_ASSIGN_OR_RETURN(const bool more, input.Read(kRowsPerRead, rows));
+    if (!more) return scanner.Finish();
+    BMS_RETURN_IF_ERROR(scanner.Take(rows));
+  }
+}
+
+absl::Status ScanKept(const ScanArguments& args,
+                      const Calibration& calibration) {
+  std::optional<Scanner> scanner;
+  BMS_RETURN_IF_ERROR(
+      args.kept.Read([&](int64_t first_index, const Series& run) {
+        if (!scanner) scanner.emplace(args, calibration, run);
+        return scanner->TakeKept(first_index, run);
+      }));
+  return scanner.value().Finish();
 }
 
 absl::Status RunScan(const ScanArguments& args) {
+  BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty(), args.layout));
   BMS_ASSIGN_OR_RETURN(const Calibration calibration, CalibrationFor(args));
-  BMS_ASSIGN_OR_RETURN(auto input,
-                       Input::Open(args.file, args.layout, "Scanning"));
-
-  Series series = input.heading();  // Its rows are kept only for a plot.
-  Plot plot;
-  EventPrinter::Options output = args.output;
-  output.axis_title = series.columns.axis_name;
-  EventPrinter printer(output);
-  const std::vector<EventKind> kinds = KindsToShow(args.kinds, output.format);
-  Detector detector(calibration);
-  detector.ReportEveryKind();
-  reader::Rows rows;
-  std::vector<Event> events;
-  int64_t unshown = 0;
-  bool warned_stale = false;
-  for (bool done = false; !done;) {
-    BMS_ASSIGN_OR_RETURN(const bool more, input.Read(kRowsPerRead, rows));
-    done = !more;
-    Push(rows, detector, events);
-    if (!warned_stale) {
-      const DetectorStatus status = detector.status();
-      NoteIfStale(status);
-      warned_stale = status.calibration_stale;
-    }
-    if (done) detector.Finish(events);
-    if (!args.plot.empty()) {
-      series.Append(rows);
-      for (const Event& event : events) AddEvent(event, plot);
-    }
-    unshown += std::ssize(events);
-    const std::vector<StoredEvent> wanted =
-        TakeWanted(events, kinds, series.axis());
-    unshown -= std::ssize(wanted);
-    BMS_RETURN_IF_ERROR(printer.Print(wanted));
-  }
-
-  const DetectorStatus status = detector.status();
-  const std::string headline =
-      fmt::format("{} in {}", Count(status.change_count, "change"),
-                  CountReadings(status.next_index, status.missing_count,
-                                status.spike_count));
-  Note(headline + ".");
-  if (unshown > 0 && args.kinds.empty()) {
-    Note(fmt::format(
-        "note: Left out {} of drift or noise, which --kind all prints.",
-        Count(unshown, "event")));
-  }
-  NoteIfTooShort(calibration, status);
-  plot.series = &series;
-  return args.plot.empty() ? absl::OkStatus()
-                           : DrawScan(calibration, headline, plot, args.plot);
+  return args.kept.is_given() ? ScanKept(args, calibration)
+                              : ScanFile(args, calibration);
 }
 
 }  // namespace
@@ -166,17 +252,25 @@ Command ScanCommand() {
   command.details =
       "Prints the events that a stream of these readings would give, each as "
       "soon as it is decided. Memory stays constant, unless --plot is given.";
-  command.Add("FILE", Text(args->file), kFileHelp).Required();
+  command.Add("FILE", Text(args->file), kFileHelp);
   command.Add("--calibration-file FILE", Text(args->calibration_file),
               "From 'bms calibrate --out' or 'bms calibrations export' "
               "(default: learn the noise from the first readings)");
+  command
+      .Add("--calibration NAME", Text(args->calibration_name),
+           "Or one that the server keeps")
+      .Excludes("--calibration-file");
+  AddMinShiftFlag(command, args->learning.min_shift,
+                  args->learning.min_shift_percent);
   AddKindFlag(command, args->kinds);
   AddEventFormatFlags(command, args->output);
   AddPlotFlag(command, args->plot);
   AddFileFlags(command, args->layout);
+  args->kept.AddTo(command);
   command.examples = R"(
   bms scan today.csv
   bms scan today.csv --calibration-file linac.json --plot today.svg
+  bms scan --from-stream maze --since 7d --calibration maze-march
   tail -n +1 -f log.csv | bms scan - --calibration-file linac.json --json)";
   command.run = [args] { return RunScan(*args); };
   return command;

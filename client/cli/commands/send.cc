@@ -1,10 +1,13 @@
 #include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
 #include <memory>
 #include <thread>
 
+#include "absl/time/clock.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/connect.h"
 #include "client/cli/input.h"
@@ -47,6 +50,11 @@ absl::Status Forward(const SendArguments& args, Input& input, Router& router) {
     }
     if (OnInterrupt::Happened()) return absl::CancelledError("interrupted");
     if (!more) return absl::OkStatus();
+    if (args.sending.stamp) {
+      const size_t width = input.heading().columns.names.size();
+      rows.coordinates.assign(rows.values.size() / width,
+                              absl::ToUnixMillis(absl::Now()) / 1e3);
+    }
     BMS_RETURN_IF_ERROR(router.Take(rows));
   }
 }
@@ -57,6 +65,35 @@ absl::Status Report(const SendArguments& args, const Delivery& delivery) {
                    CountReadings(delivery.sent_count, delivery.missing_count),
                    delivery.stream, Grouped(delivery.next_index),
                    delivery.closed ? " and is closed" : ""));
+  return absl::OkStatus();
+}
+
+bool IsPipe(const std::string& path) {
+  struct stat file = {};
+  return (path == "-" ? fstat(STDIN_FILENO, &file)
+                      : stat(path.c_str(), &file)) == 0 &&
+         !S_ISREG(file.st_mode);
+}
+
+// Says who judges a time that falls: the server takes it, or else the reader or
+// the stream's outlet refuses it.
+void AllowForClocks(SendArguments& args) {
+  // Live readings cannot be sorted, nor read again.
+  bool& declared = args.sending.writer.after_clock_change;
+  declared = args.layout.times_may_fall || IsPipe(args.file);
+  args.layout.times_may_fall =
+      declared || (args.routes.by_row && !args.layout.skip_bad_rows);
+}
+
+absl::Status ApplyStamp(Sending& sending) {
+  if (!sending.stamp) return absl::OkStatus();
+  if (sending.axis != Axis::kIndex) {
+    return absl::InvalidArgumentError(fmt::format(
+        "{} has {}s of its own; leave out --stamp, or pass --axis-column none",
+        sending.input_name, Name(sending.axis)));
+  }
+  sending.axis = Axis::kTime;
+  sending.writer.after_clock_change = true;  // This machine's may be set too.
   return absl::OkStatus();
 }
 
@@ -71,11 +108,15 @@ absl::Status RunSend(SendArguments args) {
         "--each");
   }
   BMS_ASSIGN_OR_RETURN(const Client client, args.server.Connect());
+  AllowForClocks(args);
   BMS_ASSIGN_OR_RETURN(Input input,
                        Input::Open(args.file, args.layout, "Sending"));
   sending.input_name = input.heading().name;
   sending.axis = input.heading().axis();
   sending.from_pipe = input.is_pipe();
+  BMS_RETURN_IF_ERROR(ApplyStamp(sending));
+  routes.units = input.heading().columns.units;
+  routes.units.resize(input.heading().columns.names.size());
   if (sending.to_many) {
     sending.writer.max_unacknowledged = kMaxBatchSize;  // For each stream.
   } else {
@@ -130,6 +171,9 @@ Command SendCommand() {
            "Create the stream without a calibration, if it is new: it learns "
            "the noise from its first readings")
       .Excludes("--calibration");
+  AddStreamFlags(command, sending.writer.stream);
+  command.Add("--stamp", Set(sending.stamp),
+              "Give readings that have no times those of their arrival");
   command.Add("--append", Set(sending.append),
               "All the readings are new: add them after what the stream holds");
   command

@@ -7,6 +7,7 @@
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/range_flags.h"
 #include "client/cli/shared_flags.h"
 
 namespace bms::cli {
@@ -16,29 +17,41 @@ struct StreamArguments {
   std::string name;
   std::string calibration;
   bool learn = false;
+  StreamOptions options;
   Format format = Format::kTable;
 };
+
+std::string StateOf(const StoredStream& stream) {
+  const DetectorStatus& detector = stream.detector;
+  std::string state = stream.closed ? "closed" : "open";
+  if (const std::string fault = SensorFault(stream); !fault.empty()) {
+    state += ", " + fault;
+  } else if (detector.calibration_stale) {
+    state += ", stale calibration";
+  }
+  if (detector.learning) state += ", learning";
+  if (detector.slope) state += ", drifting";
+  if (detector.open_warning_index) state += ", warning";
+  return state;
+}
 
 std::string StreamTable(const std::vector<StoredStream>& streams) {
   Table table;
   for (const StoredStream& stream : streams) {
     const DetectorStatus& detector = stream.detector;
-    std::string state = stream.closed ? "closed" : "open";
-    if (detector.learning) state += ", learning";
-    if (detector.slope) state += ", drifting";
-    if (detector.open_warning_index) state += ", warning";
-    if (detector.calibration_stale) state += ", stale calibration";
     table.Cell("stream", stream.name, Table::kLeft);
     table.Cell("calibration", stream.calibration, Table::kLeft);
     table.Cell("readings", Grouped(detector.next_index));
     table.Cell("missing", Grouped(detector.missing_count));
     table.Cell("changes", Grouped(detector.change_count));
-    table.Cell("level", detector.level ? Figure(*detector.level) : "");
+    table.Cell("level", detector.level
+                            ? InUnit(Figure(*detector.level), stream.unit)
+                            : "");
     table.Cell(
         "last reading",
         stream.last_reading_time ? ToTheSecond(*stream.last_reading_time) : "",
         Table::kLeft);
-    table.Cell("state", state, Table::kLeft);
+    table.Cell("state", StateOf(stream), Table::kLeft);
     table.EndRow();
   }
   return table.Take();
@@ -50,6 +63,7 @@ Command ListStreams() {
   command.Add("--prefix TEXT", Text(args->name),
               "Only those whose names start with this");
   AddFormatFlags(command, args->format);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
     BMS_ASSIGN_OR_RETURN(auto streams, client.ListStreams(args->name));
     if (args->format != Format::kTable) {
@@ -72,6 +86,7 @@ Command OnStream(Command command, bool takes_calibration, Call call) {
         .Required();
   }
   AddFormatFlags(command, args->format);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args, call](const Client& client) {
     BMS_ASSIGN_OR_RETURN(auto stream, call(client, *args));
     return Describe(args->format, stream);
@@ -88,21 +103,25 @@ Command CreateStream() {
       .Add("--learn", Set(args->learn),
            "Instead, learn the noise from the first readings")
       .Excludes("--calibration");
+  AddStreamFlags(command, args->options);
   AddFormatFlags(command, args->format);
+  AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
     if (!args->learn && args->calibration.empty())
       return UsageError("give --calibration NAME, or --learn");
     BMS_ASSIGN_OR_RETURN(
         const StoredStream stream,
-        args->learn ? client.CreateLearningStream(args->name)
-                    : client.CreateStream(args->name, args->calibration));
+        args->learn ? client.CreateLearningStream(args->name, args->options)
+                    : client.CreateStream(args->name, args->calibration,
+                                          args->options));
     return Describe(args->format, stream);
   });
 }
 
 Command DeleteStream() {
   auto args = std::make_shared<StreamArguments>();
-  Command command("delete", "Delete a stream and its events, for good");
+  Command command("delete",
+                  "Delete a stream with its readings and events, for good");
   command.Add("ID", Text(args->name), "The stream's name").Required();
   return WithServer(std::move(command), [args](const Client& client) {
     BMS_RETURN_IF_ERROR(client.DeleteStream(args->name));

@@ -8,14 +8,17 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
+#include "absl/time/clock.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/connect.h"
 #include "client/cli/files.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/event_printer.h"
 #include "client/cli/parsers.h"
+#include "client/cli/range_flags.h"
 #include "client/cli/shared_flags.h"
 #include "client/cli/shell.h"
+#include "client/cli/silences.h"
 
 namespace bms::cli {
 namespace {
@@ -26,7 +29,10 @@ constexpr char kCursorFileStart[] = "bms-cursor 1 ";
 struct WatchArguments {
   SubscriberOptions subscription;
   std::string cursor_file;
+  RangeFlags range;
+  std::optional<absl::Duration> silent_for;
   std::string exec;
+  std::optional<absl::Duration> exec_timeout;
   EventPrinter::Options output;
   ServerFlags server;
 };
@@ -52,26 +58,47 @@ void NoteIfAbsent(const Client& client, const std::string& stream) {
   }
 }
 
-// Returns only once the command has succeeded.
-void HandOver(const WatchArguments& args, const StoredEvent& event) {
+// Returns only once the command has succeeded. `subject` says what `line` is.
+void HandOver(const WatchArguments& args, const std::string& subject,
+              const std::string& line) {
   constexpr int kLongestPause = 60;
-  const std::string line =
-      EventJson(event, /*stored=*/true, args.output.excerpt);
   for (int pause = 1;; pause = std::min(2 * pause, kLongestPause)) {
-    const absl::Status status = RunInShell(args.exec, line);
+    const absl::Status status = RunInShell(
+        args.exec, line, args.exec_timeout.value_or(absl::InfiniteDuration()));
     if (status.ok()) return;
-    Note(
-        fmt::format("caution: The command for the event at cursor {} {}. "
-                    "Trying again in {} s.",
-                    event.cursor, std::string(status.message()), pause));
+    Note(fmt::format("caution: The command for {} {}. Trying again in {} s.",
+                     subject, std::string(status.message()), pause));
     std::this_thread::sleep_for(std::chrono::seconds(pause));
   }
+}
+
+absl::Status TellSilences(const WatchArguments& args, const Client& client,
+                          Silences& silences) {
+  BMS_ASSIGN_OR_RETURN(const auto found, silences.TakeNew(client));
+  for (const auto& [stream, length] : found) {
+    const std::string line = SilenceJson(stream, length);
+    if (!args.exec.empty()) {
+      HandOver(args, "the silence of stream '" + stream.name + "'", line);
+    } else if (args.output.format == Format::kJson) {
+      BMS_RETURN_IF_ERROR(Print(line));
+    } else {
+      Note(fmt::format(
+          "caution: Stream '{}' has been silent for {}.", stream.name,
+          absl::FormatDuration(absl::Trunc(length, absl::Seconds(1)))));
+    }
+  }
+  return absl::OkStatus();
 }
 
 absl::Status RunWatch(WatchArguments args) {
   if (!args.exec.empty()) args.output.format = Format::kJson;
   SubscriberOptions options = args.subscription;
   options.filter.kinds = KindsToShow(options.filter.kinds, args.output.format);
+  BMS_RETURN_IF_ERROR(args.range.Narrow(options.filter));
+  if (options.filter.until &&
+      *options.filter.until <=
+          absl::ToDoubleSeconds(absl::Now() - absl::UnixEpoch()))
+    options.stop_at_end = true;
   std::optional<int64_t> saved;
   if (!args.cursor_file.empty()) {
     BMS_ASSIGN_OR_RETURN(auto cursor, ReadCursor(args.cursor_file));
@@ -79,7 +106,7 @@ absl::Status RunWatch(WatchArguments args) {
     if (saved) options.after_cursor = saved;
   }
   // From now until now there could be nothing to print.
-  if (options.stop_at_end) options.from_start = true;
+  if (options.stop_at_end || options.filter.since) options.from_start = true;
   BMS_ASSIGN_OR_RETURN(auto client, args.server.Connect());
   BMS_ASSIGN_OR_RETURN(auto subscriber, client.Subscribe(options));
   NoteIfAbsent(client, options.filter.stream);
@@ -95,17 +122,21 @@ absl::Status RunWatch(WatchArguments args) {
                      fmt::format("{}{}\n", kCursorFileStart, cursor));
   };
   EventPrinter printer(args.output);
+  std::optional<Silences> silences;
+  if (args.silent_for) silences.emplace(options.filter, *args.silent_for);
   std::vector<StoredEvent> events;
   do {
     if (args.exec.empty()) {
       BMS_RETURN_IF_ERROR(printer.Print(events));
     } else {
       for (const StoredEvent& event : events) {
-        HandOver(args, event);
+        HandOver(args, fmt::format("the event at cursor {}", event.cursor),
+                 EventJson(event, /*stored=*/true, args.output.excerpt));
         BMS_RETURN_IF_ERROR(save(event.cursor));
       }
     }
     BMS_RETURN_IF_ERROR(save(subscriber.cursor()));
+    if (silences) BMS_RETURN_IF_ERROR(TellSilences(args, client, *silences));
   } while (subscriber.Next(events));
   if (subscriber.status().ok()) printer.NoteIfNone();
   return subscriber.status();
@@ -132,12 +163,23 @@ Command WatchCommand() {
               "Keep the place in this file, and start there if it exists");
   command.Add("--no-follow", Set(options.stop_at_end),
               "Print the events that the server has, and stop");
+  args->range.AddTimesTo(command);
+  command.Add(
+      "--silent-for LENGTH", Length(args->silent_for),
+      "Also tell, once, of each open stream that has given no value for "
+      "this long, such as 10m");
   AddEventFormatFlags(command, args->output);
+  AddTimeZoneFlag(command);
   command
       .Add("--exec COMMAND", Text(args->exec),
            "Instead of printing, run this shell command for each event, with "
            "its JSON on standard input. One that fails is tried again")
       .Excludes("--csv");
+  command
+      .Add("--exec-timeout LENGTH", Length(args->exec_timeout),
+           "End a command that takes longer than this, such as 30s, and try it "
+           "again")
+      .Needs("--exec");
   args->server.AddTo(command);
   command.examples = R"(
   bms watch --stream tank --from-start

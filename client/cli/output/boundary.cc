@@ -68,15 +68,14 @@ std::optional<Stretch> StretchOf(const Detection& detection, Axis axis) {
 
 Change AsChange(const Event& event) {
   return {.index = event.index,
+          .index_low = event.index_low,
+          .index_high = event.index_high,
           .level_before = event.level_before,
           .level_after = event.level_after,
+          .shift = event.shift,
           .boundary = event.boundary,
           .boundary_low = event.boundary_low,
           .boundary_high = event.boundary_high};
-}
-
-std::string BoundaryTitle(const std::string& axis_name) {
-  return axis_name.empty() ? "boundary" : "boundary (" + axis_name + ")";
 }
 
 }  // namespace bms::cli

@@ -34,9 +34,6 @@ std::optional<Stretch> StretchOf(const Detection& detection, Axis axis);
 // The index, levels and boundary of an event, as those of a batch change.
 Change AsChange(const Event& event);
 
-// The title of a column of boundaries, whose axis may have no name.
-std::string BoundaryTitle(const std::string& axis_name);
-
 }  // namespace bms::cli
 
 #endif  // BMS_CLIENT_CLI_OUTPUT_BOUNDARY_H_

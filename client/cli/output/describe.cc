@@ -16,6 +16,24 @@ std::string Rate(double slope) {
                      Figure(std::abs(slope)));
 }
 
+std::string NoiseChange(const Event& event) {
+  // Less than this is within the error of the two estimates.
+  constexpr double kTellingCorrelationChange = 0.2;
+  const std::string before = Figure(event.noise_before);
+  if (event.noise_after == 0) return "noise SD " + before + " to 0: stuck";
+  const std::string after = Figure(event.noise_after);
+  std::string text =
+      "noise SD " + before + (after == before ? "" : " to " + after);
+  const double moved =
+      std::abs(event.correlation_after - event.correlation_before);
+  if (event.noise_before > 0 &&
+      (moved >= kTellingCorrelationChange || after == before)) {
+    text += fmt::format(", correlation {:.2f} to {:.2f}",
+                        event.correlation_before, event.correlation_after);
+  }
+  return text;
+}
+
 std::string DelayTable(const StoredCalibration& calibration) {
   Table table;
   for (const Delay& delay : calibration.summary.delays) {
@@ -52,6 +70,19 @@ std::string CalibrationText(const StoredCalibration& calibration) {
   return Fields(fields) + "\n" + Wrap(summary.text) + DelayTable(calibration);
 }
 
+bool IsStuck(const DetectorStatus& status) {
+  return status.calibration_stale && status.noise_ratio == 0;
+}
+
+std::string KeptText(const StoredStream& stream) {
+  if (stream.kept_from_index >= stream.detector.next_index)
+    return "no readings";
+  std::string text = fmt::format("from index {}", stream.kept_from_index);
+  if (stream.axis && stream.kept_from_coordinate)
+    text += ", at " + Coordinate(*stream.axis, *stream.kept_from_coordinate);
+  return text;
+}
+
 std::string StreamText(const StoredStream& stream) {
   const DetectorStatus& detector = stream.detector;
   std::vector<std::pair<std::string, std::string>> fields = {
@@ -65,17 +96,43 @@ std::string StreamText(const StoredStream& stream) {
       {"Holds", CountReadings(detector.next_index, detector.missing_count,
                               detector.spike_count)},
       {"Changes", Grouped(detector.change_count)}};
+  if (const std::string fault = SensorFault(stream); !fault.empty())
+    fields.emplace_back("Sensor", fault);
+  fields.emplace_back("Keeps", KeptText(stream));
   if (stream.last_reading_time) {
     fields.emplace_back("Last reading", ToTheSecond(*stream.last_reading_time));
   }
+  if (stream.sensor_state == SensorState::kOnlyMissing &&
+      stream.last_value_time)
+    fields.emplace_back("Last value", ToTheSecond(*stream.last_value_time));
+  if (!stream.unit.empty()) fields.emplace_back("Unit", stream.unit);
+  if (stream.min_shift)
+    fields.emplace_back("Smallest shift", Figure(*stream.min_shift));
+  if (stream.min_shift_percent)
+    fields.emplace_back("Smallest shift",
+                        fmt::format("{}%", *stream.min_shift_percent));
   if (detector.level) {
-    fields.emplace_back("Level", Figure(*detector.level));
+    fields.emplace_back("Level", InUnit(Figure(*detector.level), stream.unit));
     fields.emplace_back("Score",
                         fmt::format("{:.2f} of the threshold", detector.score));
   }
   if (detector.slope) fields.emplace_back("Drift", Rate(*detector.slope));
-  if (detector.noise_sd)
-    fields.emplace_back("Noise SD", Figure(*detector.noise_sd));
+  if (detector.noise_sd) {
+    fields.emplace_back("Noise SD",
+                        InUnit(Figure(*detector.noise_sd), stream.unit));
+    fields.emplace_back("Correlation",
+                        fmt::format("{:.2f} from one reading to the next",
+                                    detector.correlation));
+  }
+  if (detector.repeats > 1) {
+    fields.emplace_back("Repeats", fmt::format("each reading comes {} times",
+                                               detector.repeats));
+  }
+  if (detector.error_code) {
+    fields.emplace_back(
+        "Error code",
+        fmt::format("{}, taken for a missing reading", *detector.error_code));
+  }
   if (detector.noise_ratio) {
     fields.emplace_back("Noise", fmt::format("{:.3g} times the calibration's",
                                              *detector.noise_ratio));
@@ -113,11 +170,7 @@ absl::Status Describe(Format format, const StoredStream& stream) {
 }
 
 std::string Particulars(const StoredEvent& event) {
-  if (event.kind == EventKind::kNoise) {
-    return fmt::format("noise SD {} to {}{}", Figure(event.noise_before),
-                       Figure(event.noise_after),
-                       event.noise_after == 0 ? ": stuck" : "");
-  }
+  if (event.kind == EventKind::kNoise) return NoiseChange(event);
   if (event.kind != EventKind::kDrift) return "";
   if (!event.coordinate_slope) return Rate(event.slope);
   return fmt::format("{} ({} a {})", Rate(event.slope),
@@ -138,19 +191,45 @@ std::string WithFlagHint(const std::string& message) {
                                 : message + " (--min-shift)";
 }
 
-void NoteIfStale(const DetectorStatus& status, const std::string& stream) {
-  if (!status.calibration_stale) return;
-  if (status.noise_ratio == 0) {
+void NoteLeftOut(int64_t count) {
+  if (count == 0) return;
+  Note(fmt::format(
+      "note: Left out {} of drift or noise, which --kind all prints.",
+      Count(count, "event")));
+}
+
+bool NoteIfStale(const DetectorStatus& status, const std::string& stream) {
+  if (!status.calibration_stale) return false;
+  if (IsStuck(status)) {
     Note(fmt::format(
         "caution: By index {} the sensor{} seems stuck: its readings no longer "
         "vary. Check it and its cables.",
         status.next_index, OfStream(stream)));
-    return;
+    return true;
   }
   Note(fmt::format(
       "caution: By index {} the noise{} is {:.3g} times the calibration's, "
       "whose summary no longer holds. Calibrate again on recent readings.",
       status.next_index, OfStream(stream), status.noise_ratio.value_or(0)));
+  return true;
+}
+
+bool NoteIfErrorCode(const DetectorStatus& status, const std::string& stream) {
+  if (!status.error_code) return false;
+  Note(fmt::format(
+      "caution: The value {}{} looks like an error code, and is taken for a "
+      "missing reading.",
+      *status.error_code, OfStream(stream)));
+  return true;
+}
+
+std::string SensorFault(const StoredStream& stream) {
+  if (stream.sensor_state == SensorState::kNeverBegan) return "never began";
+  if (stream.sensor_state == SensorState::kOnlyMissing)
+    return "only missing readings";
+  return stream.sensor_state == SensorState::kStuck || IsStuck(stream.detector)
+             ? "stuck"
+             : "";
 }
 
 }  // namespace bms::cli

@@ -27,8 +27,17 @@ void NoteReady(int64_t next_index, std::optional<double> noise_sd,
 // The core's messages name no flag. This adds the one that `message` speaks of.
 std::string WithFlagHint(const std::string& message);
 
-// Warns that the noise has left the calibration behind, if it has.
-void NoteIfStale(const DetectorStatus& status, const std::string& stream = "");
+// Tells of so many drifts and changes of noise that were not printed, if any.
+void NoteLeftOut(int64_t count);
+
+// These warn, and return true, if the noise has left the calibration behind,
+// and if a value is taken for an error code.
+bool NoteIfStale(const DetectorStatus& status, const std::string& stream = "");
+bool NoteIfErrorCode(const DetectorStatus& status,
+                     const std::string& stream = "");
+
+// "stuck", "only missing readings" or "never began". Empty for a live sensor.
+std::string SensorFault(const StoredStream& stream);
 
 }  // namespace bms::cli
 

@@ -45,7 +45,7 @@ void EventPrinter::AddRow(const StoredEvent& event) {
   table_.Cell("kind", std::string(Name(event.kind)), Table::kLeft, 10);
   table_.Cell("index", std::to_string(event.index), kRight, 6);
   const BoundaryText boundary = TextOfBoundary(event);
-  table_.Cell(BoundaryTitle(options_.axis_title), boundary.at, kRight, 9);
+  table_.Cell(Titled("boundary", options_.axis_title), boundary.at, kRight, 9);
   table_.Cell("95% interval", boundary.interval, kRight, 18);
   // A shift far below the noise earns the levels no more digits.
   const double noise = event.kind == EventKind::kRetraction
@@ -54,7 +54,8 @@ void EventPrinter::AddRow(const StoredEvent& event) {
   const double detail = std::max(std::abs(event.shift), noise);
   table_.Cell("before", Figure(event.level_before, detail), kRight, 9);
   table_.Cell("after", Figure(event.level_after, detail), kRight, 9);
-  table_.Cell("shift", SignedFigure(event.shift), kRight, 9);
+  table_.Cell(Titled("shift", options_.unit),
+              InUnit(SignedFigure(event.shift), event.unit), kRight, 9);
   table_.Cell("detected at", std::to_string(event.detected_at_index));
   table_.Cell("", Particulars(event), Table::kLeft);
   table_.EndRow();

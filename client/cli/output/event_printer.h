@@ -19,8 +19,10 @@ class EventPrinter {
     Format format = Format::kTable;
     bool excerpt = false;  // JSON only.
     bool stored = false;   // The events have a cursor and a stream.
-    // The name of the times or positions, if all the events share it.
+    // The name of the times or positions, and the readings' unit, if all the
+    // events share them.
     std::string axis_title;
+    std::string unit;
   };
 
   explicit EventPrinter(Options options);

@@ -1,5 +1,10 @@
 #include "client/cli/output/records.h"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
 #include <optional>
 
 #include "absl/strings/str_replace.h"
@@ -59,12 +64,28 @@ Json Flatten(const Change& change, const Series& series) {
   return Flatten(change, series.axis(), series.CoordinateAt(change.index));
 }
 
-std::string ChangeCsvHeader() {
-  return CsvHeader(Flatten(Change(), Axis::kIndex, std::nullopt));
+std::string DetectionCsvHeader(std::span<const EventKind> kinds) {
+  return kinds.empty()
+             ? CsvHeader(Flatten(Change(), Axis::kIndex, std::nullopt))
+             : EventCsvHeader(/*stored=*/false);
 }
 
-void PutDetection(Json& json, const Detection& detection,
-                  const Series& series) {
+// Each row starts with `lead`.
+std::string DetectionCsv(const Detection& detection, const Series& series,
+                         std::span<const EventKind> kinds,
+                         const std::string& lead) {
+  std::string text;
+  if (kinds.empty()) {
+    for (const Change& change : detection.changes)
+      text += lead + CsvRow(Flatten(change, series));
+  }
+  for (const auto& event : OfKinds(detection.events, kinds, series.axis()))
+    text += lead + EventCsv(event, /*stored=*/false);
+  return text;
+}
+
+void PutDetection(Json& json, const Detection& detection, const Series& series,
+                  std::span<const EventKind> kinds) {
   json["changes"] = Json::array();
   for (const Change& change : detection.changes) {
     json["changes"].push_back(WithoutNulls(Flatten(change, series)));
@@ -80,6 +101,10 @@ void PutDetection(Json& json, const Detection& detection,
     json["distance"] = stretch->distance;
     json["centre"] = stretch->centre;
   }
+  if (kinds.empty()) return;
+  json["events"] = Json::array();
+  for (const auto& event : OfKinds(detection.events, kinds, series.axis()))
+    json["events"].push_back(common::ToJson(event, /*stored=*/false));
 }
 
 template <typename T>
@@ -121,34 +146,42 @@ Json Nest(const Moments& moments) {
 
 }  // namespace
 
-std::string Record(Format format, const Detection& detection,
-                   const Series& series) {
-  if (format == Format::kCsv) {
-    std::string text = ChangeCsvHeader();
-    for (const Change& change : detection.changes) {
-      text += CsvRow(Flatten(change, series));
-    }
-    return text;
+std::vector<StoredEvent> OfKinds(std::span<const Event> events,
+                                 std::span<const EventKind> kinds, Axis axis) {
+  std::vector<StoredEvent> wanted;
+  for (const Event& event : events) {
+    if (std::ranges::count(kinds, event.kind) == 0) continue;
+    static_cast<Event&>(wanted.emplace_back()) = event;
+    wanted.back().axis = axis;
   }
+  return wanted;
+}
+
+std::string Record(Format format, const Detection& detection,
+                   const Series& series, std::span<const EventKind> kinds) {
+  if (format == Format::kCsv)
+    return DetectionCsvHeader(kinds) +
+           DetectionCsv(detection, series, kinds, "");
   Json json;
-  PutDetection(json, detection, series);
+  PutDetection(json, detection, series, kinds);
   return JsonLine(json);
 }
 
-std::string Record(Format format, std::span<const Finding> findings) {
-  std::string csv = "series," + ChangeCsvHeader();
+std::string Record(Format format, std::span<const Finding> findings,
+                   std::span<const EventKind> kinds) {
+  std::string csv = "series," + DetectionCsvHeader(kinds);
   Json all = Json::array();
   for (const auto& [series, detection] : findings) {
     Json& json = all.emplace_back(Json{{"name", series->title}});
     if (!detection.ok()) {
       json["changes"] = Json::array();
       json["error"] = std::string(detection.status().message());
+      if (!kinds.empty()) json["events"] = Json::array();
     } else if (format == Format::kCsv) {
-      for (const Change& change : detection->changes) {
-        csv += CsvText(series->title) + "," + CsvRow(Flatten(change, *series));
-      }
+      csv += DetectionCsv(*detection, *series, kinds,
+                          CsvText(series->title) + ",");
     } else {
-      PutDetection(json, *detection, *series);
+      PutDetection(json, *detection, *series, kinds);
     }
   }
   return format == Format::kCsv ? csv : JsonLine({{"series", all}});
@@ -175,6 +208,50 @@ std::string EventJson(const StoredEvent& event, bool stored, bool excerpt) {
   Json json = common::ToJson(event, stored);
   if (excerpt) json["excerpt"] = common::ToJson(event.excerpt);
   return JsonLine(json);
+}
+
+std::string Records(Format format, std::span<const Bucket> buckets) {
+  const bool csv = format == Format::kCsv;
+  std::string text = csv ? CsvHeader(Flatten(Bucket())) : "";
+  for (const Bucket& bucket : buckets)
+    text += csv ? CsvRow(Flatten(bucket)) : JsonLine(Flatten(bucket));
+  return text;
+}
+
+std::string ReadingsCsvHeader(Axis axis) {
+  return axis == Axis::kIndex ? "index,value\n"
+                              : fmt::format("index,{},value\n", Name(axis));
+}
+
+// There may be millions, so these are written without a Json.
+std::string ReadingRecords(Format format, int64_t first_index,
+                           const Series& run) {
+  const bool csv = format == Format::kCsv;
+  const std::string before_coordinate =
+      csv ? "," : fmt::format(",\"{}\":", Name(run.axis()));
+  std::string text;
+  const auto out = std::back_inserter(text);
+  for (size_t row = 0; row < run.rows.values.size(); ++row) {
+    fmt::format_to(out, "{}{}", csv ? "" : "{\"index\":", first_index + row);
+    if (!run.rows.coordinates.empty())
+      fmt::format_to(out, "{}{}", before_coordinate, run.rows.coordinates[row]);
+    text += csv ? "," : ",\"value\":";
+    if (const double value = run.rows.values[row]; std::isfinite(value)) {
+      fmt::format_to(out, "{}", value);
+    } else if (!csv) {
+      text += "null";
+    }
+    text += csv ? "\n" : "}\n";
+  }
+  return text;
+}
+
+std::string SilenceJson(const StoredStream& stream, absl::Duration silent_for) {
+  return JsonLine({{"kind", "silent"},
+                   {"stream", stream.name},
+                   {"sensor_state", Name(stream.sensor_state)},
+                   {"silent_seconds", absl::ToInt64Seconds(silent_for)},
+                   {"next_index", stream.detector.next_index}});
 }
 
 std::string ToJson(const Classification& classification, const Series& series) {

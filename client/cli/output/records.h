@@ -35,10 +35,16 @@ struct Finding {
   absl::StatusOr<Detection> detection;
 };
 
+// Those of the `events` that have one of the `kinds`.
+std::vector<StoredEvent> OfKinds(std::span<const Event> events,
+                                 std::span<const EventKind> kinds, Axis axis);
+
 // Each returns whole lines: of CSV if `format` is that, and otherwise of JSON.
+// With any `kinds`, JSON adds those events, and CSV has them for the changes.
 std::string Record(Format format, const Detection& detection,
-                   const Series& series);
-std::string Record(Format format, std::span<const Finding> findings);
+                   const Series& series, std::span<const EventKind> kinds);
+std::string Record(Format format, std::span<const Finding> findings,
+                   std::span<const EventKind> kinds);
 
 // A JSON document for each element, or a CSV header and a row for each.
 std::string Records(Format format, std::span<const StoredStream> streams);
@@ -49,6 +55,16 @@ std::string Records(Format format,
 std::string EventCsvHeader(bool stored);
 std::string EventCsv(const StoredEvent& event, bool stored);
 std::string EventJson(const StoredEvent& event, bool stored, bool excerpt);
+
+std::string Records(Format format, std::span<const Bucket> buckets);
+
+// A line for each row of `run`, whose first has that index.
+std::string ReadingsCsvHeader(Axis axis);
+std::string ReadingRecords(Format format, int64_t first_index,
+                           const Series& run);
+
+// The line of JSON that tells of a stream with no reading of use for so long.
+std::string SilenceJson(const StoredStream& stream, absl::Duration silent_for);
 
 std::string ToJson(const Classification& classification, const Series& series);
 std::string ToJson(const Simulation& simulation);

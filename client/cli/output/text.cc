@@ -114,6 +114,14 @@ std::string SignedFigure(double value) {
   return (value > 0 ? "+" : "") + Figure(value);
 }
 
+std::string Titled(const std::string& title, const std::string& unit) {
+  return unit.empty() ? title : title + " (" + unit + ")";
+}
+
+std::string InUnit(const std::string& figure, const std::string& unit) {
+  return unit.empty() ? figure : figure + " " + unit;
+}
+
 double MedianStep(std::span<const double> numbers) {
   std::vector<double> steps;
   for (size_t i = 1; i < numbers.size(); ++i) {
@@ -122,6 +130,16 @@ double MedianStep(std::span<const double> numbers) {
   }
   std::ranges::sort(steps);
   return steps.empty() ? 0 : steps[steps.size() / 2];
+}
+
+absl::TimeZone& DisplayZone() {
+  static absl::TimeZone zone;
+  return zone;
+}
+
+std::string Timestamp(absl::Time time) {
+  if (DisplayZone() == absl::UTCTimeZone()) return common::Timestamp(time);
+  return absl::FormatTime("%E4Y-%m-%dT%H:%M:%E*S%Ez", time, DisplayZone());
 }
 
 std::string ToTheSecond(absl::Time time) {

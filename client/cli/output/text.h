@@ -32,12 +32,20 @@ std::string CountReadings(int64_t count, int64_t missing, int64_t spikes = 0);
 // Four significant digits, and more if it takes them to show `detail`.
 std::string Figure(double value, double detail = 0);
 std::string SignedFigure(double value);
+// "shift (nA)", or the title alone without a unit.
+std::string Titled(const std::string& title, const std::string& unit);
+// "1.500 nA"
+std::string InUnit(const std::string& figure, const std::string& unit);
 // A detail worth showing: the median step between numbers that differ, or 0.
 double MedianStep(std::span<const double> numbers);
 
 using common::IsDate;
-using common::Timestamp;
 using common::ToTime;
+
+// Times for people are in this zone: UTC, unless --time-zone names another.
+// Set it before any thread starts.
+absl::TimeZone& DisplayZone();
+std::string Timestamp(absl::Time time);  // RFC 3339, in that zone.
 std::string ToTheSecond(absl::Time time);
 std::string Coordinate(Axis axis, double coordinate);
 

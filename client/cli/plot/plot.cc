@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "bms/detector.h"
@@ -19,7 +20,6 @@ namespace {
 
 constexpr double kPlotWidth = 900;
 constexpr double kCharacterWidth = 7;  // A generous mean, at 12 pixels.
-constexpr size_t kMostDots = 6000;     // More readings are drawn as a curve.
 constexpr size_t kMostLines = 60;  // More changes are only marked at the top.
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -29,6 +29,10 @@ constexpr char kDotStyle[] =
 constexpr char kCurveStyle[] =
     "class='readings' fill='none' stroke='#9aa3ab' stroke-width='0.8' "
     "stroke-linejoin='round'";
+constexpr char kBandStyle[] =
+    "class='band' fill='#c9ced3' stroke='#c9ced3' stroke-linejoin='round'";
+constexpr char kMeanStyle[] =
+    "class='readings' fill='none' stroke='#6b747c' stroke-width='0.8'";
 constexpr char kLevelStyle[] =
     "class='levels' stroke='#0072b2' stroke-width='2'";
 constexpr char kChangeStyle[] =
@@ -80,19 +84,24 @@ std::pair<double, double> Extent(std::span<const double> values) {
   return low <= high ? std::pair(low, high) : std::pair(0.0, 0.0);
 }
 
-double FiniteMean(std::span<const double> values) {
-  long double sum = 0;
-  int64_t count = 0;
-  for (const double value : values) {
-    if (!std::isfinite(value)) continue;
-    sum += value;
-    ++count;
-  }
-  return count > 0 ? sum / count : NAN;
-}
-
 std::vector<Tick> UprightTicks(const Scale& y) {
   return NumberTicks(y.low, y.high, (y.from - y.to) / 26);
+}
+
+std::string TitleOf(const Series& series) {
+  // Only a stream's rows have indices, and its name is no path.
+  if (!series.indices.empty()) return series.label();
+  return std::filesystem::path(series.name).filename().string() +
+         (series.title.empty() ? "" : ": " + series.title);
+}
+
+std::string ReadingsTitle(const Series& series) {
+  const std::string& name = series.columns.names.front();
+  const std::string unit = series.unit();
+  for (const char* before : {"(", "[", " ", "_", "/"}) {
+    if (name.find(before + unit) != std::string::npos) return name;
+  }
+  return name == unit ? name : Titled(name, unit);
 }
 
 // Draws one plot, downwards from the top of its own coordinates.
@@ -106,6 +115,8 @@ class Drawing {
  private:
   Panel AddPanel(const Scale& y, std::string_view y_title, bool last);
   void DrawReadings(const Panel& panel);
+  void DrawBand(const Panel& panel);
+  double MeanLevel() const;
   std::vector<Move> Moves() const;  // In order.
   void DrawLevels(const Panel& panel);
   void DrawMarks(const Panel& panel);
@@ -131,10 +142,16 @@ Drawing::Drawing(const Plot& plot)
   if (xs_.empty()) {
     xs_.resize(ys_.size());
     std::iota(xs_.begin(), xs_.end(), 0);
+    std::ranges::copy(series_.indices, xs_.begin());
   }
-  for (const int64_t index : plot.spike_indices) ys_[index] = NAN;
+  for (const int64_t index : plot.spike_indices)
+    ys_[series_.RowOf(index)] = NAN;
 
-  const auto [low, high] = Extent(ys_);
+  auto [low, high] = Extent(ys_);
+  for (const Spread& spread : plot.spreads) {
+    low = std::min(low, spread.least);
+    high = std::max(high, spread.greatest);
+  }
   const Scale y(low, high, 0.08, 400, 100);
   size_t widest = 3;
   for (const Tick& tick : UprightTicks(y)) {
@@ -142,14 +159,11 @@ Drawing::Drawing(const Plot& plot)
   }
   left_ = 44 + kCharacterWidth * widest;
 
-  svg_ += SvgText(left_, 26,
-                  std::filesystem::path(series_.name).filename().string() +
-                      (series_.title.empty() ? "" : ": " + series_.title),
-                  "font-size='16' font-weight='bold'");
+  svg_ +=
+      SvgText(left_, 26, TitleOf(series_), "font-size='16' font-weight='bold'");
   svg_ += SvgText(left_, 45, plot.caption, "fill='#555'");
   DrawLegend();
-  const Panel panel =
-      AddPanel(y, series_.columns.names.front(), plot.scores.empty());
+  const Panel panel = AddPanel(y, ReadingsTitle(series_), plot.scores.empty());
   DrawReadings(panel);
   DrawLevels(panel);
   DrawMarks(panel);
@@ -168,7 +182,11 @@ Panel Drawing::AddPanel(const Scale& y, std::string_view y_title, bool last) {
                                   : NumberTicks(panel.x.low, panel.x.high, 10);
   std::string title = series_.columns.axis_name;
   if (title.empty()) title = "index";
-  if (dates) title += fmt::format(" (UTC, from {})", ToTheSecond(ToTime(low)));
+  if (dates) {
+    title += fmt::format(" ({}from {})",
+                         DisplayZone() == absl::UTCTimeZone() ? "UTC, " : "",
+                         ToTheSecond(ToTime(low)));
+  }
   if (!last) {
     title.clear();
     for (Tick& tick : ticks) tick.label.clear();
@@ -178,16 +196,49 @@ Panel Drawing::AddPanel(const Scale& y, std::string_view y_title, bool last) {
   return panel;
 }
 
+void Drawing::DrawBand(const Panel& panel) {
+  std::string band;
+  std::string means;
+  std::string way_back;
+  const auto point = [&](size_t row, double y) {
+    return fmt::format("{:.1f} {:.1f}", panel.x(xs_[row]), panel.y(y));
+  };
+  for (size_t row = 0; row < xs_.size(); ++row) {
+    const Spread& spread = plot_.spreads[row];
+    const char* const pen = way_back.empty() ? "M" : "L";
+    band += pen + point(row, spread.greatest);
+    means += pen + point(row, ys_[row]);
+    way_back.insert(0, "L" + point(row, spread.least));
+    if (row + 1 == xs_.size() || plot_.spreads[row + 1].after_break)
+      band += std::exchange(way_back, "") + "z";
+  }
+  svg_ += SvgPath(band, kBandStyle) + SvgPath(means, kMeanStyle);
+}
+
 void Drawing::DrawReadings(const Panel& panel) {
+  if (!plot_.spreads.empty()) return DrawBand(panel);
   svg_ += xs_.size() <= kMostDots ? SvgPath(panel.Dots(xs_, ys_), kDotStyle)
                                   : SvgPath(panel.Curve(xs_, ys_), kCurveStyle);
   std::vector<double> spike_xs;
   std::vector<double> spike_ys;
   for (const int64_t index : plot_.spike_indices) {
-    spike_xs.push_back(xs_[index]);
-    spike_ys.push_back(series_.rows.values[index]);
+    const size_t row = series_.RowOf(index);
+    spike_xs.push_back(xs_[row]);
+    spike_ys.push_back(series_.rows.values[row]);
   }
   svg_ += SvgPath(panel.Crosses(spike_xs, spike_ys), kSpikeStyle);
+}
+
+double Drawing::MeanLevel() const {
+  long double sum = 0;
+  int64_t count = 0;
+  for (size_t row = 0; row < ys_.size(); ++row) {
+    if (!std::isfinite(ys_[row])) continue;
+    const int64_t weight = plot_.spreads.empty() ? 1 : plot_.spreads[row].count;
+    sum += static_cast<long double>(ys_[row]) * weight;
+    count += weight;
+  }
+  return count > 0 ? sum / count : NAN;
 }
 
 std::vector<Move> Drawing::Moves() const {
@@ -200,9 +251,17 @@ std::vector<Move> Drawing::Moves() const {
   }
   for (const Event& mark : plot_.marks) {
     if (mark.kind != EventKind::kDrift) continue;
-    const int64_t last = std::min(mark.detected_at_index, std::ssize(xs_) - 1);
-    moves.push_back({mark.boundary, xs_[last], mark.index, last,
-                     mark.level_before, mark.level_after, /*is_drift=*/true});
+    const int64_t last = mark.detected_at_index;
+    const size_t row = series_.RowOf(last);
+    // The range that is drawn may end before the reading that decided it.
+    const double shown =
+        series_.indices.empty() || row < xs_.size()
+            ? 1
+            : 1.0 * (series_.indices.back() - mark.index) / (last - mark.index);
+    moves.push_back({mark.boundary, xs_[std::min(row, xs_.size() - 1)],
+                     mark.index, last, mark.level_before,
+                     std::lerp(mark.level_before, mark.level_after, shown),
+                     /*is_drift=*/true});
   }
   std::ranges::stable_sort(moves, {}, &Move::first);
   return moves;
@@ -213,8 +272,7 @@ std::vector<Move> Drawing::Moves() const {
 void Drawing::DrawLevels(const Panel& panel) {
   const std::vector<Move> moves = Moves();
   std::string levels;
-  if (const double mean = FiniteMean(ys_);
-      moves.empty() && std::isfinite(mean)) {
+  if (const double mean = MeanLevel(); moves.empty() && std::isfinite(mean)) {
     levels = panel.Horizontal(xs_.front(), xs_.back(), mean);
   }
   for (size_t i = 0; i < moves.size(); ++i) {
@@ -280,7 +338,7 @@ void Drawing::LabelChanges(const Panel& panel) {
     std::string label = TextOfBoundary(change, series_.axis(),
                                        series_.CoordinateAt(change.index))
                             .at;
-    if (label.ends_with('Z')) {  // The date, or within one day the time.
+    if (label.find('T') == 10) {  // The date, or within one day the time.
       label = xs_.back() - xs_.front() > 86400 ? label.substr(0, 10)
                                                : label.substr(11, 8);
     }
@@ -313,7 +371,12 @@ void Drawing::DrawLegend() {
     legend += SvgText(x + 21, 70, label);
     x += 33 + kCharacterWidth * label.size();
   };
-  add("readings", "m-5 2h.1m5 -4h.1m5 3h.1", kDotStyle);
+  if (plot_.spreads.empty()) {
+    add("readings", "m-5 2h.1m5 -4h.1m5 3h.1", kDotStyle);
+  } else {
+    legend += SvgPath("M0 61h16v10h-16z", kBandStyle);
+    add("least, mean, greatest", "m-8 0h16", kMeanStyle);
+  }
   add("level", "m-8 0h16", kLevelStyle);
   if (plot_.changes.size() > kMostLines) {
     add("change", "m0 -4v8", kChangeStyle);
@@ -335,6 +398,27 @@ void Drawing::DrawLegend() {
                   std::min(left_, kPlotWidth - x), legend);
 }
 
+// Times that go back would fold the picture. For such a series, this places the
+// plot's events by index, and returns the series without its times.
+std::optional<Series> Unfold(Plot& plot) {
+  if (plot.series->axis() != Axis::kTime ||
+      std::ranges::is_sorted(plot.series->rows.coordinates)) {
+    return std::nullopt;
+  }
+  const auto place = [](auto& found) {
+    found.boundary = found.index - 0.5;
+    found.boundary_low = found.index_low - 1;
+    found.boundary_high = found.index_high;
+  };
+  std::ranges::for_each(plot.changes, place);
+  std::ranges::for_each(plot.marks, place);
+  Series series = *plot.series;
+  series.rows.coordinates.clear();
+  series.columns.axis = reader::Axis::kIndex;
+  series.columns.axis_name = "index, as the clock was changed";
+  return series;
+}
+
 }  // namespace
 
 void AddEvent(Event event, Plot& plot) {
@@ -353,6 +437,19 @@ void AddEvent(Event event, Plot& plot) {
   }
 }
 
+void AddDetection(const Detection& detection, std::span<const EventKind> kinds,
+                  Plot& plot) {
+  plot.spike_indices = detection.spike_indices;
+  if (std::ranges::count(kinds, EventKind::kChange) > 0)
+    plot.changes = detection.changes;
+  for (const Event& event : detection.events) {
+    if (event.kind != EventKind::kChange &&
+        std::ranges::count(kinds, event.kind) > 0) {
+      plot.marks.push_back(event);
+    }
+  }
+}
+
 void AddCalibration(const Calibration& calibration, Plot& plot) {
   plot.caption += fmt::format("; {} profile, ", Name(calibration.profile));
   if (calibration.profile == Profile::kRobust) {
@@ -367,7 +464,9 @@ void AddCalibration(const Calibration& calibration, Plot& plot) {
 std::string ToSvg(std::span<const Plot> plots, std::span<const Rung> ladder) {
   std::string body;
   double height = 0;
-  for (const Plot& plot : plots) {
+  for (Plot plot : plots) {
+    const std::optional<Series> by_index = Unfold(plot);
+    if (by_index) plot.series = &*by_index;
     const Drawing drawing(plot);
     body += fmt::format("<g transform='translate(0 {})'>\n{}</g>\n", height,
                         drawing.svg());

@@ -15,18 +15,34 @@
 
 namespace bms::cli {
 
+// What lies around a row that is the mean of several readings.
+struct Spread {
+  double least = 0;
+  double greatest = 0;
+  int64_t count = 0;
+  bool after_break = false;  // It is not joined to the row before.
+};
+
 struct Plot {
   const Series* series = nullptr;  // Of one channel, and not empty.
   std::string caption;
+  std::vector<Spread> spreads;  // One for each row, or none.
   std::vector<Change> changes;  // In order.
-  // A stream's other events. A retraction stands in place of its warning.
+  // The other events. A retraction stands in place of its warning.
   std::vector<Event> marks;
   std::vector<int64_t> spike_indices;
   std::vector<double> scores;  // If any, a second panel sets them against C.
 };
 
+// More readings are drawn as a curve.
+inline constexpr size_t kMostDots = 6000;
+
 // Takes a stream's next event.
 void AddEvent(Event event, Plot& plot);
+
+// Takes a finished series' spikes, and its events of these kinds.
+void AddDetection(const Detection& detection, std::span<const EventKind> kinds,
+                  Plot& plot);
 
 // Adds the calibration to the caption, and for the paper's profile the scores.
 // The robust profile judges by many windows and by the noise of the moment, so

@@ -54,6 +54,30 @@ std::vector<Tick> MonthTicks(double low, double high, int most) {
   }
 }
 
+// For the seconds that a clock shows, counted from its 1970.
+std::vector<Tick> ClockTicks(double low, double high, int most) {
+  const double least = (high - low) / most;
+  if (least > 14 * kDay) return MonthTicks(low, high, most);
+  double step = RoundStep(least);
+  if (least > 10) {
+    for (const double minutes :
+         {0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0,
+          720.0, 1440.0, 2880.0, 5760.0, 10080.0, 20160.0}) {
+      step = 60 * minutes;
+      if (step >= least) break;
+    }
+  }
+  const char* format = step >= kDay        ? "%Y-%m-%d"
+                       : high - low > kDay ? "%b %d %H:%M"
+                       : step >= 60        ? "%H:%M"
+                                           : "%H:%M:%E*S";
+  std::vector<Tick> ticks;
+  for (const double value : Multiples(step, low, high, most)) {
+    ticks.push_back(DateTick(value, format));
+  }
+  return ticks;
+}
+
 }  // namespace
 
 std::vector<Tick> NumberTicks(double low, double high, int most) {
@@ -74,24 +98,21 @@ std::vector<Tick> NumberTicks(double low, double high, int most) {
 }
 
 std::vector<Tick> DateTicks(double low, double high, int most) {
-  const double least = (high - low) / most;
-  if (least > 14 * kDay) return MonthTicks(low, high, most);
-  double step = RoundStep(least);
-  if (least > 10) {
-    for (const double minutes :
-         {0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0,
-          720.0, 1440.0, 2880.0, 5760.0, 10080.0, 20160.0}) {
-      step = 60 * minutes;
-      if (step >= least) break;
-    }
-  }
-  const char* format = step >= kDay        ? "%Y-%m-%d"
-                       : high - low > kDay ? "%b %d %H:%M"
-                       : step >= 60        ? "%H:%M"
-                                           : "%H:%M:%E*S";
+  const absl::TimeZone zone = DisplayZone();
+  const auto offset_at = [&](double seconds) {
+    return zone.At(ToTime(seconds)).offset;
+  };
+  // The ticks are round on the zone's clock, which may jump within the range.
+  const int first = offset_at(low);
+  const int last = offset_at(high);
   std::vector<Tick> ticks;
-  for (const double value : Multiples(step, low, high, most)) {
-    ticks.push_back(DateTick(value, format));
+  for (Tick& tick : ClockTicks(low + std::min(first, last),
+                               high + std::max(first, last), most)) {
+    const int offset = offset_at(tick.value - offset_at(tick.value - first));
+    tick.value -= offset;
+    if (tick.value >= low && tick.value <= high &&
+        offset_at(tick.value) == offset)
+      ticks.push_back(tick);
   }
   return ticks;
 }

@@ -16,7 +16,7 @@ struct Tick {
 // At most `most` + 1 ticks between `low` and the greater `high`.
 std::vector<Tick> NumberTicks(double low, double high, int most);
 
-// The same for Unix seconds that are dates, at round times in UTC.
+// The same for Unix seconds that are dates, at round times in DisplayZone().
 std::vector<Tick> DateTicks(double low, double high, int most);
 
 }  // namespace bms::cli

@@ -15,11 +15,15 @@
 
 namespace bms::cli {
 
+constexpr size_t kLongestUnit =
+    200;  // In bytes. A server refuses a longer one.
+
 static_assert(std::endian::native == std::endian::little,
               "The checksum is of little-endian doubles.");
 
-Outlet::Outlet(const Client& client, const Sending& sending, std::string stream)
-    : client_(client), sending_(sending) {
+Outlet::Outlet(const Client& client, const Sending& sending, std::string stream,
+               std::string file_unit)
+    : client_(client), sending_(sending), file_unit_(std::move(file_unit)) {
   delivery_.stream = std::move(stream);
 }
 
@@ -48,6 +52,8 @@ absl::Status Outlet::Expect(const StoredStream& stream) {
         stream.name, kAxes[static_cast<int>(*stream.axis)], sending_.input_name,
         kAxes[static_cast<int>(sending_.axis)]));
   }
+  held_unit_ = stream.unit;
+  last_time_ = stream.last_coordinate;
   delivery_.closed = stream.closed;
   delivery_.next_index = stream.detector.next_index;
   if (sending_.append) return absl::OkStatus();
@@ -74,8 +80,8 @@ absl::Status Outlet::OpenIfCaughtUp() {
       NoteWhatWasFound();
       break;
     }
-    BMS_ASSIGN_OR_RETURN(writer_,
-                         client_.OpenWriter(delivery_.stream, sending_.writer));
+    BMS_ASSIGN_OR_RETURN(
+        writer_, client_.OpenWriter(delivery_.stream, OptionsWithUnit()));
     Writer& writer = writer_.value();
     open_writer_ = &writer;
     learning_ = writer.stream().detector.learning;
@@ -87,6 +93,7 @@ absl::Status Outlet::OpenIfCaughtUp() {
 
 absl::Status Outlet::Take(std::span<const double> values,
                           std::span<const double> coordinates) {
+  if (!late_row_.ok()) return absl::OkStatus();
   BMS_RETURN_IF_ERROR(OpenIfCaughtUp());
   while (!caught_up_ && !values.empty()) {
     const size_t count =
@@ -106,13 +113,65 @@ absl::Status Outlet::Take(std::span<const double> values,
                     delivery_.stream));
   }
   NoteIfReady();
+  if (sending_.axis == Axis::kTime) {
+    coordinates = coordinates.first(CountInOrder(coordinates));
+    values = values.first(coordinates.size());
+  }
   BMS_RETURN_IF_ERROR(writer_->Write(values, sending_.axis, coordinates));
   delivery_.sent_count += values.size();
   delivery_.missing_count += CountMissing(values);
+  if (late_row_.ok() || !sending_.to_many) return late_row_;
+  Note(fmt::format(
+      "caution: Stream '{}' stops at a time that falls. The others go on.",
+      delivery_.stream));
   return absl::OkStatus();
 }
 
+// How many of these readings may be sent: all, or those before a time that
+// falls.
+size_t Outlet::CountInOrder(std::span<const double> times) {
+  for (size_t i = 0; i < times.size() && !told_clock_change_; ++i) {
+    const double last = last_time_.value_or(times[i]);
+    last_time_ = times[i];
+    if (times[i] >= last) continue;
+    const std::string fall = fmt::format(
+        "at index {} the time of stream '{}' falls from {} to {}",
+        writer_.value().next_index() + i, delivery_.stream,
+        Coordinate(Axis::kTime, last), Coordinate(Axis::kTime, times[i]));
+    if (!sending_.writer.after_clock_change) {
+      late_row_ = absl::InvalidArgumentError(
+          fmt::format("{}: {}; pass --after-clock-change if its clock was "
+                      "changed, or --sort "
+                      "if the rows are out of order",
+                      sending_.input_name, fall));
+      return i;
+    }
+    told_clock_change_ = true;
+    Note("caution: The clock seems to have been changed: " + fall +
+         ". Sending goes on, also past any further fall.");
+  }
+  return times.size();
+}
+
+// The file's unit is for a stream that has none. --unit replaces any.
+WriterOptions Outlet::OptionsWithUnit() const {
+  WriterOptions options = sending_.writer;
+  std::string& unit = options.stream.unit;
+  if (!unit.empty() || file_unit_.empty() || file_unit_.size() > kLongestUnit)
+    return options;
+  if (held_unit_.empty()) {
+    unit = file_unit_;
+  } else if (held_unit_ != file_unit_) {
+    Note(fmt::format(
+        "caution: Stream '{}' keeps its unit {}, though {} has {}. --unit "
+        "changes it.",
+        delivery_.stream, held_unit_, sending_.input_name, file_unit_));
+  }
+  return options;
+}
+
 absl::Status Outlet::CheckEnd() const {
+  BMS_RETURN_IF_ERROR(late_row_);
   return delivery_.skipped_count < held_count_ ? Mismatch() : absl::OkStatus();
 }
 
@@ -147,6 +206,7 @@ absl::Status Outlet::Finish() {
   if (!now.ok()) return sending_.close ? now.status() : absl::OkStatus();
   delivery_.closed |= sending_.close;
   NoteIfStale(now->detector, sending_.to_many ? delivery_.stream : "");
+  NoteIfErrorCode(now->detector, sending_.to_many ? delivery_.stream : "");
   return absl::OkStatus();
 }
 
@@ -196,6 +256,14 @@ void Outlet::NoteWhatWasFound() const {
     Note(fmt::format(
         "caution: Stream '{}' keeps its calibration '{}' and does not learn.",
         name, kept));
+    return;
+  }
+  const StreamOptions& wishes = sending_.writer.stream;
+  if ((wishes.min_shift || wishes.min_shift_percent) &&
+      (wishes.min_shift != writer_->stream().min_shift ||
+       wishes.min_shift_percent != writer_->stream().min_shift_percent)) {
+    Note(fmt::format(
+        "caution: Stream '{}' is not new, so --min-shift is not used.", name));
   }
 }
 

@@ -26,6 +26,7 @@ struct Sending {
   bool append = false;
   bool resume = false;
   bool close = false;
+  bool stamp = false;  // The times are those of arrival.
 };
 
 // Passes over the readings that the stream holds already, if their checksum
@@ -33,12 +34,16 @@ struct Sending {
 // earlier writer only then, so that a wrong file does not oust the right one.
 class Outlet {
  public:
-  Outlet(const Client& client, const Sending& sending, std::string stream);
+  // `file_unit` is that of the input's header, or empty.
+  Outlet(const Client& client, const Sending& sending, std::string stream,
+         std::string file_unit);
 
   absl::Status Start();
+  // Among many streams, a time that falls undeclared stops only this one.
   absl::Status Take(std::span<const double> values,
                     std::span<const double> coordinates);
-  absl::Status CheckEnd() const;  // Fails if the stream holds more than came.
+  // Fails if the stream holds more than came, or was stopped by such a time.
+  absl::Status CheckEnd() const;
   absl::Status Flush();
   absl::Status Finish();  // Closes the stream, if that is asked for.
 
@@ -51,6 +56,8 @@ class Outlet {
  private:
   absl::Status Expect(const StoredStream& stream);
   absl::Status OpenIfCaughtUp();
+  WriterOptions OptionsWithUnit() const;
+  size_t CountInOrder(std::span<const double> times);
   absl::Status Mismatch() const;
   void NoteWhatWasFound() const;
   void NoteIfReady();
@@ -58,6 +65,11 @@ class Outlet {
   const Client& client_;
   const Sending& sending_;
   Delivery delivery_;
+  std::string file_unit_;
+  std::string held_unit_;
+  std::optional<double> last_time_;
+  bool told_clock_change_ = false;
+  absl::Status late_row_;
   int64_t held_count_ = 0;
   uint32_t held_crc_ = 0;
   uint32_t skipped_crc_ = 0;

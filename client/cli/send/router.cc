@@ -37,8 +37,8 @@ absl::Status Router::Add(const std::string& row_stream) {
           sending_.input_name, routes_.most_streams, name));
     }
     std::unique_lock lock(mutex_);
-    const auto [outlet, is_new] =
-        outlets_.try_emplace(name, client_, sending_, name);
+    const auto [outlet, is_new] = outlets_.try_emplace(
+        name, client_, sending_, name, routes_.units[column]);
     lock.unlock();
     if (!is_new) {
       return absl::InvalidArgumentError(fmt::format(

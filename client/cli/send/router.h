@@ -22,6 +22,7 @@ namespace bms::cli {
 struct Routes {
   std::string prefix;
   std::vector<std::string> columns;
+  std::vector<std::string> units;  // Of the input's columns of readings.
   bool by_row = false;
   size_t most_streams = 100;
 };
