@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "common/status_macros.h"
@@ -26,11 +27,44 @@ absl::StatusOr<Series> ReadToEnd(Input& input) {
   }
 }
 
+// One for each name that the rows have, in the order of their first rows.
+absl::StatusOr<std::vector<Series>> ReadByName(Input& input) {
+  const size_t width = input.heading().columns.names.size();
+  std::vector<Series> all;
+  std::map<std::string, size_t> places;
+  for (reader::Rows rows;;) {
+    BMS_ASSIGN_OR_RETURN(const bool more, input.Read(kRowsPerRead, rows));
+    if (!more) break;
+    for (size_t row = 0; row < rows.streams.size(); ++row) {
+      const auto [place, is_new] =
+          places.try_emplace(rows.streams[row], all.size());
+      if (is_new) all.emplace_back(input.heading()).title = place->first;
+      reader::Rows& own = all[place->second].rows;
+      const auto first = rows.values.begin() + row * width;
+      own.values.insert(own.values.end(), first, first + width);
+      if (!rows.coordinates.empty())
+        own.coordinates.push_back(rows.coordinates[row]);
+    }
+  }
+  if (all.empty()) all.push_back(input.heading());
+  return all;
+}
+
+absl::StatusOr<std::vector<Series>> ReadTables(Input& input) {
+  if (!input.heading().columns.series_column.empty()) return ReadByName(input);
+  std::vector<Series> one(1);
+  BMS_ASSIGN_OR_RETURN(one[0], ReadToEnd(input));
+  return one;
+}
+
 // Columns may differ in length, so it ends with its last reading.
 Series TakeColumn(const Series& table, size_t column) {
   const size_t width = table.columns.names.size();
   const std::string& name = table.columns.names[column];
-  Series series = {table.name, name, table.columns, {}};
+  Series series = {table.name,
+                   table.title.empty() ? name : table.title + ", " + name,
+                   table.columns,
+                   {}};
   series.columns.names = {name};
   series.columns.units = {table.columns.units[column]};
   std::vector<double>& values = series.rows.values;
@@ -95,6 +129,7 @@ Input::Input(const std::string& path, reader::Reader reader,
                {}},
       reader_(std::move(reader)),
       progress_(activity + " " + heading_.name) {
+  heading_.columns.series = {};  // Each series gets a copy of the heading.
   ShowNotes();
 }
 
@@ -110,6 +145,7 @@ absl::StatusOr<bool> Input::Read(size_t max_rows, reader::Rows& rows) {
 
 void Input::ShowNotes() {
   for (const std::string& note : reader_.TakeNotes()) Note("note: " + note);
+  if (const auto caution = reader_.TakeCaution()) Note("caution: " + *caution);
 }
 
 absl::StatusOr<Series> ReadSeries(const std::string& path,
@@ -125,13 +161,15 @@ absl::StatusOr<std::vector<Series>> ReadEverySeries(
   std::vector<Series> all;
   for (reader::Reader& reader : readers) {
     Input input(path, std::move(reader), "Reading");
-    BMS_ASSIGN_OR_RETURN(Series table, ReadToEnd(input));
-    if (!table.title.empty() || (!options.each && options.series.empty())) {
-      all.push_back(std::move(table));
-      continue;
-    }
-    for (size_t c = 0; c < table.columns.names.size(); ++c) {
-      all.push_back(TakeColumn(table, c));
+    BMS_ASSIGN_OR_RETURN(auto tables, ReadTables(input));
+    for (Series& table : tables) {
+      const size_t width = table.columns.names.size();
+      if ((!table.title.empty() && width == 1) ||
+          (!options.each && options.series.empty())) {
+        all.push_back(std::move(table));
+        continue;
+      }
+      for (size_t c = 0; c < width; ++c) all.push_back(TakeColumn(table, c));
     }
   }
   return all;

@@ -22,7 +22,7 @@ inline constexpr size_t kRowsPerRead = 8192;
 // Readings held in memory.
 struct Series {
   std::string name;   // The path, or "standard input".
-  std::string title;  // Which of the file's scans or columns it is, or empty.
+  std::string title;  // Which of the file's series it is, or empty.
   reader::Columns columns;
   reader::Rows rows;
   // Each row's index, rising, for a part of a stream. Empty if they count from
@@ -66,7 +66,8 @@ class Input {
 absl::StatusOr<Series> ReadSeries(const std::string& path,
                                   const reader::Options& options);
 
-// Each of the file's scans, or with --each its columns, or else its one series.
+// Each of the file's scans or named series, with --each their columns, or else
+// its one series.
 absl::StatusOr<std::vector<Series>> ReadEverySeries(
     const std::string& path, const reader::Options& options);
 

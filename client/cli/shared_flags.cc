@@ -136,9 +136,12 @@ void AddFileFlags(Command& command, reader::Options& options) {
   command.heading = kFileHeading;
   command.Add("--sheet NAME", Text(options.sheet),
               "The sheet of a workbook, by name or number from 1");
-  command.Add("--series NAME", Text(options.series),
-              "One of the file's scans or columns of readings, by number from "
-              "1, name, or parts of its name such as 'inplane, depth 100'");
+  command.Add(
+      "--series NAME", Text(options.series),
+      "One of the file's scans, sensors or columns of readings, by "
+      "number from 1, name, or parts of its name such as 'inplane, depth 100'");
+  command.Add("--series-column NAME", Text(options.series_column),
+              "The column that names each row's series, or none");
   command
       .Add("--column NAME", Texts(options.columns),
            "The column of readings, by name or number from 1. May be repeated "
@@ -152,6 +155,9 @@ void AddFileFlags(Command& command, reader::Options& options) {
       .Add("--after-clock-change", Set(options.times_may_fall),
            "Keep the rows' order where times go back, as when a clock was set")
       .Excludes("--sort");
+  command.Add("--running-total", Set(options.running_total),
+              "The readings are a count that adds up, wraps or restarts: judge "
+              "its rises");
   command.Add("--delimiter NAME", Text(options.delimiter),
               "comma, semicolon, tab, space, none or a character");
   command.Add("--decimal-mark NAME", Text(options.decimal_mark),

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -11,6 +12,8 @@
 #include "client/reader/cells/text.h"
 #include "client/reader/choice.h"
 #include "client/reader/formats/format.h"
+#include "client/reader/running_total.h"
+#include "client/reader/series.h"
 #include "client/reader/settings.h"
 #include "client/reader/table/row_parser.h"
 #include "client/reader/table/sample.h"
@@ -90,17 +93,22 @@ absl::Status ChooseColumn(const std::string& wanted,
 
 class Reader::Impl {
  public:
-  // Adds a reader for each of the file's axes.
-  static absl::Status OpenFile(const std::string& path, Settings settings,
-                               std::vector<Reader>& readers) {
+  // A reader for each of the file's axes. If it `may_hold` the lines of a pipe,
+  // it finds series that start anywhere in that.
+  static absl::StatusOr<std::vector<Reader>> OpenFile(const std::string& path,
+                                                      const Options& options,
+                                                      bool may_hold) {
+    BMS_ASSIGN_OR_RETURN(auto settings, ParseOptions(options));
     Source source = {std::make_shared<Input>(), nullptr, NameOfFile(path), ""};
     const std::string file = source.name;
+    BMS_RETURN_IF_ERROR(Concerning(file, source.input->Open(path, options)));
     Format::Holds holds = Format::kOneTable;
-    auto parts = OpenParts(path, settings, *source.input, holds);
+    auto parts = OpenParts(settings, *source.input, holds);
     if (!parts.ok()) return Concerning(file, parts.status());
-    Options& options = settings.options;
-    if (holds == Format::kScans) options.series.clear();
-    options.channels |= options.each || !options.series.empty();
+    if (holds == Format::kScans) settings.options.series.clear();
+    source.may_hold =
+        holds != Format::kOneTable || (may_hold && source.input->size() == 0);
+    std::vector<Reader> readers;
     for (Part& part : *parts) {
       source.sample = std::make_shared<Sample>(std::move(part.lines));
       if (holds == Format::kScans) source.scan = part.name;
@@ -110,7 +118,7 @@ class Reader::Impl {
       BMS_RETURN_IF_ERROR(
           Concerning(source.name, OpenTable(source, settings, readers)));
     }
-    return absl::OkStatus();
+    return readers;
   }
 
   struct Source {
@@ -118,6 +126,7 @@ class Reader::Impl {
     std::shared_ptr<Sample> sample;
     std::string name;  // For messages.
     std::string scan;
+    bool may_hold = false;  // The sample may take all of the lines.
   };
 
   Impl(Source source, const Table& table, Selection selection,
@@ -125,16 +134,35 @@ class Reader::Impl {
       : source_(std::move(source)),
         next_in_sample_(table.first_row),
         parser_(source_.sample->lines(), table, std::move(selection), settings),
-        sorts_(settings.options.sort) {}
+        totals_(parser_.columns(), settings.options.running_total),
+        sorts_(settings.options.sort) {
+    if (!parser_.only().empty()) source_.scan = parser_.only();
+  }
 
   absl::Status Read(size_t max_rows, Rows& rows) {
-    return Concerning(source_.name,
-                      sorts_ ? ReadSorted(max_rows, rows)
-                             : Parse(max_rows, /*to_end=*/false, rows));
+    absl::Status status = sorts_ ? ReadSorted(max_rows, rows)
+                                 : Parse(max_rows, /*to_end=*/false, rows);
+    has_rows_ |= !rows.values.empty();
+    is_drained_ = ended_ && next_in_order_ == order_.size();
+    if (status.ok() && !has_rows_ && !parser_.only().empty()) {
+      status = absl::InvalidArgumentError(fmt::format(
+          "no row is of --series {}; on a pipe, give the whole name",
+          Quote(parser_.only())));
+    }
+    totals_.Take(rows);
+    return Concerning(source_.name, status);
+  }
+
+  std::optional<std::string> TakeCaution() {
+    const std::optional<std::string> caution = totals_.TakeCaution(is_drained_);
+    return caution ? std::optional(Concerning(source_.name, *caution))
+                   : caution;
   }
 
   std::vector<std::string> TakeNotes() {
     std::vector<std::string> notes = parser_.TakeNotes(ended_);
+    std::ranges::move(totals_.TakeNotes(is_drained_),
+                      std::back_inserter(notes));
     for (std::string& note : notes) note = Concerning(source_.name, note);
     return notes;
   }
@@ -143,11 +171,9 @@ class Reader::Impl {
   const Columns& columns() const { return parser_.columns(); }
 
  private:
-  static absl::StatusOr<std::vector<Part>> OpenParts(const std::string& path,
-                                                     const Settings& settings,
+  static absl::StatusOr<std::vector<Part>> OpenParts(const Settings& settings,
                                                      Input& input,
                                                      Format::Holds& holds) {
-    BMS_RETURN_IF_ERROR(input.Open(path, settings.options));
     BMS_ASSIGN_OR_RETURN(auto format, RecognizeFormat(input.Start(), settings));
     holds = format->holds;
     BMS_ASSIGN_OR_RETURN(auto parts, format->open(input, settings));
@@ -155,17 +181,53 @@ class Reader::Impl {
     return parts;
   }
 
+  // Gives the census the table's rows, and says whether those were all. A fault
+  // in them is left for the rows' parser to tell.
+  static bool TakeCensus(const Source& source, const Table& table,
+                         const Settings& settings, Census& census) {
+    Sample& sample = *source.sample;
+    if (source.may_hold) sample.TakeRest();
+    const std::span<const Line> lines = sample.lines();
+    for (size_t i = table.first_row; i < lines.size() && census.wants_lines();
+         ++i) {
+      census.Take(lines[i]);
+    }
+    if (source.may_hold || sample.is_whole()) return true;
+    Input again;
+    if (source.input->size() == 0 ||
+        !again.OpenAgain(*source.input, settings.options).ok()) {
+      return false;
+    }
+    Format::Holds holds = Format::kOneTable;
+    const auto parts = OpenParts(settings, again, holds);
+    if (!parts.ok()) return false;
+    LineSource& rest = *parts->front().lines;
+    size_t count = 0;
+    for (Line line; census.wants_lines() &&
+                    rest.Next(-1, line) == LineSource::Result::kLine;) {
+      if (++count > lines.size()) census.Take(line);
+    }
+    return true;
+  }
+
   static absl::Status OpenTable(const Source& source, const Settings& settings,
                                 std::vector<Reader>& readers) {
     Sample& sample = *source.sample;
     BMS_ASSIGN_OR_RETURN(auto table, sample.TakeTable(settings));
-    auto selections = SelectColumns(table, settings.options);
+    auto selections =
+        SelectColumns(table, settings.options, [&](Selection& selection) {
+          Census census(table, selection, settings);
+          if (!census.wants_lines()) return absl::OkStatus();
+          const bool is_whole = TakeCensus(source, table, settings, census);
+          return ChooseSeries(census, is_whole, table, settings.options,
+                              selection);
+        });
     if (!selections.ok()) {
       // A file that breaks off may not show its columns.
       BMS_RETURN_IF_ERROR(sample.rest().status());
       return selections.status();
     }
-    if (!settings.options.series.empty()) {
+    if (!settings.options.series.empty() && selections->front().only.empty()) {
       BMS_RETURN_IF_ERROR(ChooseColumn(settings.options.series, *selections));
     }
     if (selections->size() > 1) sample.TakeRest();
@@ -228,8 +290,11 @@ class Reader::Impl {
   Source source_;
   size_t next_in_sample_;
   RowParser parser_;
+  RunningTotals totals_;
   absl::Status status_;
+  bool has_rows_ = false;
   bool ended_ = false;
+  bool is_drained_ = false;  // And every row has been handed on.
   bool sorts_;
   Rows unsorted_;
   std::vector<size_t> order_;
@@ -238,15 +303,22 @@ class Reader::Impl {
 
 absl::StatusOr<std::vector<Reader>> Reader::OpenAll(const std::string& path,
                                                     const Options& options) {
-  BMS_ASSIGN_OR_RETURN(auto settings, ParseOptions(options));
-  std::vector<Reader> readers;
-  BMS_RETURN_IF_ERROR(Impl::OpenFile(path, std::move(settings), readers));
-  return readers;
+  return Impl::OpenFile(path, options, /*may_hold=*/true);
 }
 
 absl::StatusOr<Reader> Reader::Open(const std::string& path,
                                     const Options& options) {
-  BMS_ASSIGN_OR_RETURN(auto readers, OpenAll(path, options));
+  BMS_ASSIGN_OR_RETURN(auto readers,
+                       Impl::OpenFile(path, options, /*may_hold=*/false));
+  if (const Columns& columns = readers[0].columns();
+      !columns.series_column.empty()) {
+    return absl::InvalidArgumentError(Concerning(
+        NameOfFile(path),
+        fmt::format(
+            "each name in {} is a series, so choose one with --series: {}. "
+            "bms send takes them all with --stream-column",
+            columns.series_column, ListNames(columns.series))));
+  }
   if (readers.size() == 1) return std::move(readers[0]);
   std::vector<std::string> names;
   for (const Reader& reader : readers) {
@@ -282,5 +354,8 @@ int64_t Reader::bytes_read() const {
 int64_t Reader::size() const { return impl_->source().input->size(); }
 
 std::vector<std::string> Reader::TakeNotes() { return impl_->TakeNotes(); }
+std::optional<std::string> Reader::TakeCaution() {
+  return impl_->TakeCaution();
+}
 
 }  // namespace bms::reader

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,8 +35,10 @@ struct Options {
   // --time-format: how a number stands for a time, such as "ms" or "filetime".
   std::string time_format;
   std::string sheet;  // --sheet: a name, or a number from 1.
-  // --series: the same for one of the file's scans, or else of its columns.
+  // --series: the same for one of the file's scans, of the series that a column
+  // names, or else of its columns.
   std::string series;
+  std::string series_column;  // --series-column: a name, a number or "none".
   bool each = false;  // --each: as `channels`, and each may have its own axis.
   bool sort = false;  // --sort: by time or position, which holds all the rows.
   bool skip_bad_rows = false;  // --skip-bad-rows: take them for missing.
@@ -43,6 +46,8 @@ struct Options {
   std::string stream_column;
   // --after-clock-change: times may go back, as when a clock was set.
   bool times_may_fall = false;
+  // --running-total: the readings add up, so each is replaced by its rise.
+  bool running_total = false;
 };
 
 // What orders the readings. Times are Unix seconds and never fall, unless the
@@ -57,12 +62,17 @@ struct Columns {
   std::string axis_name;  // Empty for kIndex.
   // One for each name, such as "mGy/h". Empty where the file gives none.
   std::vector<std::string> units = {};
+  // Where the rows are of several series: what names them, in quotes, and the
+  // names that are known so far.
+  std::string series_column = {};
+  std::vector<std::string> series = {};
 };
 
 struct Rows {
-  std::vector<double> values;        // Row after row. NaN is a missing reading.
-  std::vector<double> coordinates;   // Finite, one a row. Empty for kIndex.
-  std::vector<std::string> streams;  // One a row, if there is a stream column.
+  std::vector<double> values;       // Row after row. NaN is a missing reading.
+  std::vector<double> coordinates;  // Finite, one a row. Empty for kIndex.
+  // One a row, if a column names streams or series.
+  std::vector<std::string> streams;
 };
 
 // Reads a text table or JSON in constant memory, and holds workbooks and scans
@@ -79,7 +89,8 @@ class Reader {
                                      const Options& options = {});
 
   // A reader for each of a file's scans, or for each group of columns that has
-  // its own axis. Open fails where this gives more than one.
+  // its own axis. Open fails where this gives more than one, or one whose rows
+  // are of several series. This may wait for the end of a pipe.
   static absl::StatusOr<std::vector<Reader>> OpenAll(
       const std::string& path, const Options& options = {});
 
@@ -88,7 +99,8 @@ class Reader {
   ~Reader();
 
   const Columns& columns() const;
-  const std::string& scan() const;  // What the file says of it, if it is one.
+  // The name of its scan, or of the series that --series took from the rows.
+  const std::string& scan() const;
 
   // Replaces `rows` by the next ones, at most `max_rows` > 0; none means the
   // end. On a pipe it waits for one row, then returns all that have arrived.
@@ -101,6 +113,8 @@ class Reader {
   // Sentences for standard error, on what was assumed or left out since the
   // last call. Ask after Open and after each Read: they are few.
   std::vector<std::string> TakeNotes();
+  // The same for a doubt whether the readings are what the options say.
+  std::optional<std::string> TakeCaution();
 
  private:
   class Impl;

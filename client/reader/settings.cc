@@ -73,6 +73,10 @@ absl::StatusOr<Settings> ParseOptions(const Options& options) {
     return absl::InvalidArgumentError(
         "--column is given more than once, but this command reads one column");
   }
+  if (!options.stream_column.empty() && !options.series_column.empty()) {
+    return absl::InvalidArgumentError(
+        "give --stream-column or --series-column, not both");
+  }
   Settings settings = {options, *delimiter, *mark, *order, {}, {}, {}};
   if (!options.time_format.empty()) {
     settings.time_format = TimeFormatNamed(options.time_format);

@@ -9,6 +9,7 @@ import subprocess
 import zipfile
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
@@ -101,24 +102,31 @@ def test_a_sheet_with_a_title_and_columns_of_unequal_length(cli, tmp_path):
     assert found[0]["changes"][0]["position"] == 85
 
 
-@pytest.mark.parametrize("form", ["moment", "1904", "iso", "date and clock", "duration"])
+@pytest.mark.parametrize(
+    "form", ["moment", "1904", "1904 unformatted", "iso", "date and clock", "[h]:mm:ss", "h:mm:ss"]
+)
 def test_a_sheets_dates_are_times(cli, tmp_path, form):
-    def cells(minutes):
-        elapsed = datetime.timedelta(minutes=10 * minutes)
-        moment = START + elapsed
-        return {"date and clock": [moment.date(), moment.time()], "duration": [elapsed]}.get(
-            form, [moment]
-        )
+    is_elapsed = form.endswith(":ss")
 
-    book = workbook(Log=[])
+    def cells(hours):
+        moment = START + datetime.timedelta(hours=hours)
+        if form == "1904 unformatted":
+            return [(moment - CALENDAR_MAC_1904) / datetime.timedelta(days=1)]
+        if form == "date and clock":
+            return [moment.date(), moment.time()]
+        return [hours / 24 if is_elapsed else moment]
+
+    book = workbook(Log=[["Date", "dose"]] if form == "1904 unformatted" else [])
     book.iso_dates = form == "iso"
-    if form == "1904":
+    if form.startswith("1904"):
         book.epoch = CALENDAR_MAC_1904
     for i, dose in enumerate(DOSES):
         book["Log"].append([*cells(i), dose])
+        if is_elapsed:
+            book["Log"].cell(i + 1, 1).number_format = form
     book.save(tmp_path / "a.xlsx")
     [change] = cli.json("detect", "a.xlsx")["changes"]
-    assert change["time"] == 170 * 600 + (0 if form == "duration" else UNIX_START)
+    assert change["time"] == 170 * 3600 + (0 if is_elapsed else UNIX_START)
 
 
 def test_gzip_gives_what_its_content_gives(cli, tmp_path):
@@ -140,6 +148,53 @@ def zipped(files):
     return out.getvalue()
 
 
+def test_a_workbook_as_other_programs_write_it(cli, tmp_path):
+    with zipfile.ZipFile(ROOT / "tests/reader/files/book.xlsx") as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    links = "xl/_rels/workbook.xml.rels"
+    link = b'<Relationship Id="s" Type="/sharedStrings" Target="sharedStrings.xml"/>'
+    parts[links] = parts[links].replace(b"</Relationships>", link + b"</Relationships>")
+    parts["xl/SharedStrings.xml"] = "<sst><si><t>dose_x000D_</t></si></sst>"
+    cells = ['<c t="s"><v>\n 0\n</v></c>', *(f"<c><v>\n {dose}\n</v></c>" for dose in DOSES)]
+    parts[SHEET] = "<a>" + "".join(f"<row>{cell}</row>" for cell in cells) + "</a>"
+    (tmp_path / "a").write_bytes(zipped(parts))
+    [found] = cli.json("detect", "a", "--each", "--sheet", 1)["series"]
+    assert (found["name"], indices(found), found["reading_count"]) == ("dose", [170], 300)
+
+
+def test_nothing_is_sent_from_damaged_gzip(cli, server, tmp_path):
+    text = "".join(f"{dose:.3f}\n" for dose in steps(40_000)).encode()
+    good = gzip.compress(text, compresslevel=0)
+    at = good.index(b".", 100) + 1
+    (tmp_path / "a.gz").write_bytes(good[:at] + bytes([good[at] ^ 1]) + good[at + 1:])
+    send = ("send", "a.gz", "--stream", "a", "--learn", "--server", server.address)
+    assert "damaged" in cli(*send, check=False).stderr
+    (tmp_path / "a.gz").write_bytes(good)
+    assert cli.json(*send)["sent_count"] == 40_000
+
+
+@pytest.mark.parametrize("source", ["log.csv", "-"])
+def test_detect_reports_each_sensor_of_a_log(cli, tmp_path, source):
+    hall, roof = steps(3000, every=1700), [45 + value for value in steps(300, shift=0)]
+    text = "entity_id,state,last_changed\n" + "".join(
+        f"{name},{value},{START + datetime.timedelta(minutes=i):%FT%T}Z\n"
+        for name, values in [("hall", hall), ("roof", roof)] for i, value in enumerate(values)
+    )
+    (tmp_path / "log.csv").write_text(text)
+    found = cli.json("detect", source, input=text * (source == "-"))["series"]
+    assert [(each["name"], indices(each)) for each in found] == [("hall", [1700]), ("roof", [])]
+    assert found[0]["changes"][0]["time"] == UNIX_START + 1700 * 60
+    assert '--series: 1 "hall", 2 "roof"' in cli("scan", "log.csv", check=False).stderr
+
+
+def test_a_running_total_gives_its_change_of_rate(cli, tmp_path):
+    counts = np.random.default_rng(1).poisson(np.repeat([20, 60], 1500))
+    np.savetxt(tmp_path / "total", counts.cumsum() % 65_536, "%d")
+    assert "caution: total: " in (said := cli("detect", "total").stderr)
+    assert "--running-total" in said
+    assert indices(cli.json("detect", "total", "--running-total")) == [1500]
+
+
 def book_with(sheet):
     with zipfile.ZipFile(ROOT / "tests/reader/files/book.xlsx") as book:
         return zipped({**{name: book.read(name) for name in book.namelist()}, SHEET: sheet})
@@ -153,7 +208,8 @@ def understated(archive):
 
 HOSTILE = {
     "gzip of rows": (lambda: gzip.compress(b"1\n" * 5_000_000) * 200, "100 times"),
-    "gzip of one line": (lambda: gzip.compress(b"1" * 10_000_000) * 200, "1 MiB"),
+    "gzip of one line": (lambda: gzip.compress(b"1" * 10_000_000) * 200, "100 times"),
+    "gzip of a long line": (lambda: gzip.compress(b"1" * 10_000_000), "1 MiB"),
     "large sheet": (lambda: book_with("<a>" + " " * 30_000_000), "100 times"),
     "understated sheet": (lambda: understated(book_with("<a>" + " " * 30_000_000)), "100 times"),
     "far cells": (lambda: book_with("<a>" + '<row><c r="XFD"><v>1</v></c></row>' * 99_999), "100"),

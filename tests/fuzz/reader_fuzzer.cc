@@ -23,8 +23,9 @@ Options OptionsFor(uint8_t choice, uint8_t more) {
     options.skip_bad_rows = (more & 0x10) != 0;
     if ((more & 0x08) != 0) options.stream_column = "1";
     if ((more & 0x04) != 0) options.series = "2";
-    if ((more & 0x02) != 0) options.sheet = "1";
-    if ((more & 0x01) != 0) options.time_format = "DDMMYYHHMM";
+    if ((more & 0x03) == 0x02) options.sheet = "1";
+    options.running_total = (more & 0x03) == 0x03;
+    if ((more & 0x03) == 0x01) options.time_format = "DDMMYYHHMM";
   }
   if (choice < 0x80) return options;
   options.channels = (choice & 0x40) != 0;
@@ -97,6 +98,7 @@ void ReadInBatches(Reader& reader) {
   } while (!batch.values.empty());
   CheckRows(reader.columns(), all);
   for (const std::string& note : reader.TakeNotes()) CheckText(note);
+  if (const auto caution = reader.TakeCaution()) CheckText(*caution);
 }
 
 void ReadFile(const std::string& path, const Options& options) {

@@ -63,6 +63,18 @@ TEST(Scans, W2cad) {
   ExpectRows(Fixture("tank.w2cad"), {1.5, 99}, {-20.5, 0}, Series("2"));
 }
 
+TEST(Scans, Snc) {
+  EXPECT_THAT(ScanNames("tank.snctxt"),
+              ElementsAre("X, depth 15 mm, field 100 x 150 mm, 6 MV",
+                          "depth dose, 9 MeV"));
+  const std::string text = Fixture("tank.snctxt");
+  ExpectRows(text, {1.002, 100}, {-52.5, 0}, Series("1"));
+  ExpectRows(text, {2.5, 80}, {30, 0}, Series("2"));
+  ExpectRefusal(Replaced(text, "X (cm)\tY", "X (in)\tY"),
+                {"line 12", "cm or mm"});
+  ExpectRefusal(text.substr(0, text.find("END DOSE")), {"ends in the middle"});
+}
+
 TEST(Scans, Profiler) {
   EXPECT_THAT(ScanNames("array.prs"),
               ElementsAre("X", "Y", "positive diagonal"));
@@ -170,6 +182,7 @@ TEST(Archives, GzipOfTwoMembers) {
   const std::string packed = Fixture("table.csv.gz");
   ExpectRows(packed, {5, 6}, {1, 2});
   ExpectRefusal(packed.substr(0, packed.size() - 4), {"cut short"});
+  ExpectRows(packed + std::string(100'000, '\0'), {5, 6}, {1, 2});
   ExpectRefusal(packed + "garbage", {"damaged"});
 }
 

@@ -88,9 +88,33 @@ TEST(Pipe, ByteByByteGivesTheSameRows) {
   EXPECT_THAT(outcome.coordinates, ElementsAre(1, 2, 3));
 }
 
+TEST(Pipe, ASeriesIsChosenBeforeItsFirstRow) {
+  Pipe pipe;
+  pipe.Write("time,sensor,value\n1,hall 2,5\n");
+  absl::StatusOr<Reader> reader =
+      Reader::Open(pipe.path(), With(&Options::series, "hall"));
+  ASSERT_EQ(reader.status(), absl::OkStatus());
+  pipe.Write("1,hall,7\n2,hall 2,6\n");
+  EXPECT_THAT(NextValues(*reader), ElementsAre(7));
+}
+
+TEST(Pipe, ASecondSensorIsNotPooledInSilence) {
+  Pipe pipe;
+  pipe.Write("time,sensor,value\n5,hall,1\n");
+  absl::StatusOr<Reader> reader = Reader::Open(pipe.path());
+  ASSERT_EQ(reader.status(), absl::OkStatus());
+  pipe.Write("5,roof,2\n4,hall,3\n");
+  EXPECT_THAT(NextValues(*reader), ElementsAre(1, 2));
+  EXPECT_THAT(reader->TakeNotes(), ElementsAre(HasSubstr("--series-column")));
+  Rows rows;
+  EXPECT_THAT(std::string(reader->Read(1, rows).message()),
+              HasSubstr("--series-column \"sensor\""));
+}
+
 TEST(Pipe, ManyBatchesDoNotRepeatANote) {
   Pipe pipe;
-  pipe.Write("time,dose\n" + Repeat("1,2\n\n", 100));
+  pipe.Write("time,dose\n" +
+             RowsOf(100, [](int i) { return std::to_string(i) + ",2\n"; }));
   pipe.Close();
   absl::StatusOr<Reader> reader = Reader::Open(pipe.path());
   ASSERT_EQ(reader.status(), absl::OkStatus());

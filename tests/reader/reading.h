@@ -31,6 +31,7 @@ struct Outcome {
   Numbers coordinates;
   std::vector<std::string> streams;
   std::string notes;
+  std::string caution;
 };
 
 inline std::string PathOf(int descriptor) {
@@ -63,6 +64,7 @@ inline Outcome ReadPath(const std::string& path, const Options& options = {}) {
   outcome.streams = rows->streams;
   for (const std::string& note : reader->TakeNotes())
     outcome.notes += note + '\n';
+  outcome.caution = reader->TakeCaution().value_or("");
   return outcome;
 }
 
@@ -90,6 +92,14 @@ inline std::string Repeat(std::string_view text, int count) {
   std::string repeated;
   for (int i = 0; i < count; ++i) repeated += text;
   return repeated;
+}
+
+// The lines that `row` makes of 0, 1 and so on.
+template <typename Row>
+std::string RowsOf(int count, Row row) {
+  std::string text;
+  for (int i = 0; i < count; ++i) text += row(i) + "\n";
+  return text;
 }
 
 inline Outcome ExpectRows(std::string_view text, const Numbers& values,

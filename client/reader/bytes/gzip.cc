@@ -37,7 +37,14 @@ void Gunzip::Feed(std::string_view bytes) {
 absl::Status Gunzip::Unpack(std::string& text) {
   if (is_hungry()) return absl::OkStatus();
   // A log that is appended to holds several members, one after the other.
-  if (is_whole_) inflateReset(&stream_);
+  if (is_whole_) {
+    // Tapes and some loggers pad a file with zeros.
+    for (; stream_.avail_in > 0 && *stream_.next_in == 0; ++stream_.next_in) {
+      --stream_.avail_in;
+    }
+    if (is_hungry()) return absl::OkStatus();
+    inflateReset(&stream_);
+  }
   char chunk[64 << 10];
   stream_.next_out = reinterpret_cast<Bytef*>(chunk);
   stream_.avail_out = sizeof chunk;

@@ -20,6 +20,7 @@ namespace {
 using std::string_view_literals::operator""sv;
 
 constexpr size_t kChunkBytes = 64 << 10;
+constexpr std::string_view kGzipMark = "\x1F\x8B";
 
 constexpr std::pair<std::string_view, const char*> kByteOrderMarks[] = {
     {"\xFF\xFE\0\0"sv, "UTF-32LE"},
@@ -65,7 +66,34 @@ absl::Status Input::Open(const std::string& path, const Options& options) {
     return SystemError(errno);
   }
   if (S_ISDIR(about.st_mode)) return SystemError(EISDIR);
-  if (S_ISREG(about.st_mode)) size_ = about.st_size;
+  if (S_ISREG(about.st_mode)) {
+    size_ = about.st_size;
+    first_byte_ = lseek(descriptor_, 0, SEEK_CUR);
+  }
+  return size_ > 0 ? VerifyGzip() : absl::OkStatus();
+}
+
+absl::Status Input::OpenAgain(const Input& first, const Options& options) {
+  skips_invalid_ = options.skip_bad_rows;
+  size_ = first.size_;
+  first_byte_ = first.first_byte_;
+  descriptor_ = fcntl(first.descriptor_, F_DUPFD_CLOEXEC, 0);
+  return descriptor_ < 0 ? SystemError(errno) : UseEncoding(options.encoding);
+}
+
+absl::Status Input::VerifyGzip() const {
+  std::string mark(kGzipMark.size(), '\0');
+  if (pread(descriptor_, mark.data(), mark.size(), first_byte_) < 0 ||
+      mark != kGzipMark) {
+    return absl::OkStatus();
+  }
+  Input again;
+  BMS_RETURN_IF_ERROR(again.OpenAgain(*this, {}));
+  again.gunzip_.emplace();
+  while (!again.ended_) {
+    BMS_RETURN_IF_ERROR(again.Fill());
+    again.raw_.clear();
+  }
   return absl::OkStatus();
 }
 
@@ -99,7 +127,7 @@ absl::Status Input::Decode(std::string& text) {
   BMS_RETURN_IF_ERROR(Fill());
   if (!recognized_) {
     if (!ended_ && !IsTelling(raw_)) return absl::OkStatus();
-    if (!gunzip_ && raw_.starts_with("\x1F\x8B")) {
+    if (!gunzip_ && raw_.starts_with(kGzipMark)) {
       gunzip_.emplace().Feed(std::exchange(raw_, {}));
       ended_ = false;
       return absl::OkStatus();
@@ -116,7 +144,9 @@ absl::Status Input::Decode(std::string& text) {
 absl::Status Input::Fill() {
   if (gunzip_ && !gunzip_->is_hungry()) return gunzip_->Unpack(raw_);
   char chunk[kChunkBytes];
-  const ssize_t count = read(descriptor_, chunk, sizeof chunk);
+  const ssize_t count = size_ > 0 ? pread(descriptor_, chunk, sizeof chunk,
+                                          first_byte_ + bytes_read_)
+                                  : read(descriptor_, chunk, sizeof chunk);
   if (count < 0) {
     return errno == EINTR || errno == EAGAIN ? absl::OkStatus()
                                              : SystemError(errno);

@@ -21,6 +21,9 @@ inline constexpr std::string_view kZipMark = "PK\x03\x04";
 
 // Text whose encoding is marked or given comes out as UTF-8. Any other passes
 // through, since digits and delimiters are the same in every code page.
+//
+// gzip's checksum comes last, so a file is unpacked once before any of it is
+// handed on. A pipe cannot be.
 class Input {
  public:
   Input() = default;
@@ -30,6 +33,9 @@ class Input {
 
   // "-" is standard input. A byte-order mark overrides --encoding.
   absl::Status Open(const std::string& path, const Options& options);
+
+  // Starts on the same bytes as `first`, which must have a size.
+  absl::Status OpenAgain(const Input& first, const Options& options);
 
   // The first line that is not blank and whatever came with it, which Append
   // will still give. Waits for it.
@@ -49,12 +55,14 @@ class Input {
  private:
   absl::Status Decode(std::string& text);
   absl::Status Fill();
+  absl::Status VerifyGzip() const;
   absl::Status UseEncoding(const std::string& encoding);
   absl::Status Recognize();
   absl::Status Recode(std::string& text);
 
   int descriptor_ = -1;
   int64_t size_ = 0;
+  int64_t first_byte_ = 0;  // Standard input may start within a file.
   int64_t bytes_read_ = 0;
   bool ended_ = false;
   bool recognized_ = false;

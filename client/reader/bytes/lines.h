@@ -33,6 +33,9 @@ struct Layout {
   // Tabs set each cell in its column, so a row may end early or run on.
   bool is_grid = false;
   std::vector<std::string> names = {};  // If any, no line is a header.
+  std::vector<std::string> units = {};  // For the first of those names.
+  bool counts_from_1904 = false;        // Its spreadsheet's days do.
+  std::vector<std::string> notes = {};
 };
 
 // The lines of one table, from a file of any format.

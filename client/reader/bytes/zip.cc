@@ -36,14 +36,15 @@ absl::Status Zip::Open(Input& input) {
 }
 
 bool Zip::Has(const std::string& path) const {
-  return zip_name_locate(archive_.get(), path.c_str(), 0) >= 0;
+  return zip_name_locate(archive_.get(), path.c_str(), ZIP_FL_NOCASE) >= 0;
 }
 
 absl::Status Zip::Walk(const std::string& path, const XmlVisitor& visitor) {
   zip_stat_t about;
   const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file(
-      zip_fopen(archive_.get(), path.c_str(), 0), &zip_fclose);
-  if (!file || zip_stat(archive_.get(), path.c_str(), 0, &about) != 0) {
+      zip_fopen(archive_.get(), path.c_str(), ZIP_FL_NOCASE), &zip_fclose);
+  if (!file ||
+      zip_stat(archive_.get(), path.c_str(), ZIP_FL_NOCASE, &about) != 0) {
     return DamagedArchive();
   }
   // The stated size gives a quick answer, but it may be false.

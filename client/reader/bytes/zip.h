@@ -20,6 +20,7 @@ class Zip {
   // Reads all of `input`, since an archive's list of files is at its end.
   absl::Status Open(Input& input);
 
+  // The case of a path does not matter.
   bool Has(const std::string& path) const;
   absl::Status Walk(const std::string& path, const XmlVisitor& visitor);
 

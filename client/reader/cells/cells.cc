@@ -88,13 +88,19 @@ bool IsComment(std::string_view line) {
          !IsSpreadsheetError(line.substr(0, line.find_first_of(",;\t| ")));
 }
 
+bool IsStateOfSensor(std::string_view cell) {
+  return (cell.starts_with('u') || cell.starts_with('U')) &&
+         IsOneOf(Lower(cell), {"unavailable", "unknown"});
+}
+
 bool IsMissingMarker(std::string_view cell) {
-  if (cell.empty() || IsSpreadsheetError(cell)) return true;
+  if (cell.empty() || IsSpreadsheetError(cell) || IsStateOfSensor(cell))
+    return true;
   if (cell == "nA") return false;  // Nanoamperes.
   const std::string lower = Lower(cell);
-  if (IsOneOf(lower, {"-", "--", "\u2013", "\u2014", "?", ".", "na", "n/a",
-                      "n.a.", "<na>", "nat", "null", "none", "nil", "missing",
-                      "\\n", "unavailable", "unknown"})) {
+  if (IsOneOf(lower,
+              {"-", "--", "\u2013", "\u2014", "?", ".", "na", "n/a", "n.a.",
+               "<na>", "nat", "null", "none", "nil", "missing", "\\n"})) {
     return true;
   }
   std::string_view word = lower;

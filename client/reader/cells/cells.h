@@ -16,12 +16,20 @@ using Cells = std::vector<std::string_view>;
 // Replaces `cells` by views into `line`, trimmed and without their quotes.
 void Split(std::string_view line, char delimiter, Cells& cells);
 
+// Empty beyond the end of a short row.
+inline std::string_view CellAt(const Cells& cells, size_t column) {
+  return column < cells.size() ? cells[column] : "";
+}
+
 // Starts with #, // or a Markdown fence, and not with a spreadsheet's error
 // such as #N/A.
 bool IsComment(std::string_view line);
 
 // A usual spelling of "no reading", the empty cell included.
 bool IsMissingMarker(std::string_view cell);
+
+// Home Assistant's markers, which are also plain words in a column of text.
+bool IsStateOfSensor(std::string_view cell);
 
 // In order of preference, where a column holds as many of one as of another.
 enum class Kind {

@@ -110,10 +110,10 @@ Role RoleOf(std::string_view name) {
     return is_plain && IsOneOf(words[0], positions) ? Role::kPosition
                                                     : Role::kPerhapsPosition;
   }
-  if (is_plain && IsOneOf(words[0], {"t", "ts", "seconds", "zeit"})) {
+  if (is_plain && IsOneOf(words[0], {"t", "ts", "second", "seconds", "zeit"})) {
     return Role::kPerhapsTime;
   }
-  if ((is_plain && IsOneOf(words[0], {"x", "y", "z"})) ||
+  if ((is_plain && IsOneOf(words[0], {"x", "y", "z"})) || NamesAbscissa(name) ||
       IsLengthUnit(words.back()) ||
       has({"depth", "offset", "crossplane", "inplane", "crossline", "inline",
            "angle", "year"})) {
@@ -123,6 +123,46 @@ Role RoleOf(std::string_view name) {
                             "row", "sample", "id", "seq", "unnamed"})
              ? Role::kPerhapsCounter
              : Role::kOther;
+}
+
+Role RoleOf(std::string_view name, std::string_view unit) {
+  const bool is_time = SecondsIn(Lower(WithoutBrackets(unit))) &&
+                       (NamesAbscissa(name) || Letters(name) == "x");
+  return is_time ? Role::kTime : RoleOf(name);
+}
+
+bool NamesAbscissa(std::string_view name) {
+  return IsOneOf(Letters(name), {"xaxis", "xvalue"});
+}
+
+bool NamesSource(std::string_view name) {
+  if (IsOneOf(name, {"_field", "_measurement"})) return true;  // InfluxDB's.
+  std::vector<std::string> words = Words(name);
+  if (words.size() > 1 &&
+      IsOneOf(words.back(), {"id", "name", "no", "nr", "number"})) {
+    words.pop_back();
+  }
+  return words.size() == 1 &&
+         IsOneOf(words[0],
+                 {"beam",     "channel", "detector", "device",     "energy",
+                  "entity",   "host",    "id",       "instrument", "linac",
+                  "location", "machine", "metric",   "probe",      "sensor",
+                  "series",   "station", "stream",   "tag",        "topic",
+                  "variable"});
+}
+
+std::optional<double> SecondsPerFraction(std::string_view name) {
+  const std::string letters = Letters(name);
+  if (letters.starts_with("frac") && letters.find("sec") != letters.npos) {
+    return 1;
+  }
+  if (IsOneOf(letters, {"microsecond", "microseconds", "micros", "usec"}))
+    return 1e-6;
+  if (IsOneOf(letters, {"nanosecond", "nanoseconds", "nanosec", "nanos", "nsec",
+                        "nsecs"}))
+    return 1e-9;
+  const std::optional<double> seconds = SecondsIn(letters);
+  return seconds < 1 ? seconds : std::nullopt;
 }
 
 bool NamesDate(std::string_view name) {
@@ -157,7 +197,7 @@ std::string_view UnitInName(std::string_view name) {
     return is_word || IsKnownUnit(unit) ? unit : "";
   }
   const size_t gap = name.find_last_of("_ ");
-  if (gap == name.npos) return "";
+  if (gap == name.npos) return name.size() > 2 && IsKnownUnit(name) ? name : "";
   const std::string_view unit = name.substr(gap + 1);
   // "Diode A" and "count_in" end in no unit, but "current / A" does.
   const std::string_view before = Trim(name.substr(0, gap));

@@ -29,6 +29,17 @@ enum class Role {
 };
 
 Role RoleOf(std::string_view name);
+// An x whose unit is one of time is a time.
+Role RoleOf(std::string_view name, std::string_view unit);
+
+// An oscilloscope's "x-axis", or LabVIEW's "X_Value".
+bool NamesAbscissa(std::string_view name);
+
+// As "sensor" or "entity_id", whose column says what each row comes from.
+bool NamesSource(std::string_view name);
+
+// For "Fractional Seconds" or "ms": the seconds in a unit of that column.
+std::optional<double> SecondsPerFraction(std::string_view name);
 
 bool NamesDate(std::string_view name);
 

@@ -19,6 +19,8 @@ constexpr std::string_view kWeekdays[] = {"monday",   "tuesday", "wednesday",
                                           "thursday", "friday",  "saturday",
                                           "sunday"};
 
+constexpr int kMostHourDigits = 5;  // Of a time that has elapsed.
+
 // The Take functions remove what they recognise from the front of `text`.
 
 // One of `wanted`, or 0.
@@ -97,7 +99,8 @@ bool TakeClock(std::string_view& text, bool compact, Stamp& stamp) {
   int minute = 0;
   int second = 0;
   double fraction = 0;
-  if (TakeDigits(text, 2, hour) == 0) return false;
+  if (TakeDigits(text, stamp.has_date ? 2 : kMostHourDigits, hour) == 0)
+    return false;
   if (TakeAny(text, ":") == 0 && !compact) return false;
   if (TakeDigits(text, 2, minute) != 2) return false;
   if (TakeAny(text, ":") != 0 ||
@@ -213,7 +216,8 @@ bool ParseIsoMoment(std::string_view text, Stamp& stamp) {
   if (Stamp iso; ParseIsoMoment(text, iso)) return iso;
   Stamp stamp;
   bool compact = false;
-  const bool is_clock = text.size() > 2 && (text[1] == ':' || text[2] == ':');
+  const auto after_digits = std::find_if_not(text.begin(), text.end(), IsDigit);
+  const bool is_clock = after_digits != text.end() && *after_digits == ':';
   if (!is_clock) {
     if (!TakeDate(text, compact, stamp)) return std::nullopt;
     if (text.empty()) return stamp;

@@ -13,6 +13,8 @@ namespace bms::reader {
 
 // Spreadsheets count days from 1899-12-30. This is 1970.
 inline constexpr int64_t kSerialOfEpoch = 25569;
+// Those of older Macs count from so many days later.
+inline constexpr int64_t kDaysTo1904 = 1462;
 
 struct TimeFormat {
   double seconds_per_unit = 1;

@@ -28,8 +28,9 @@ absl::StatusOr<const Format*> RecognizeFormat(std::string_view start,
   if (kWorkbookFormat.recognizes(start)) return &kWorkbookFormat;
   // A serial line may well start with garbage.
   BMS_RETURN_IF_ERROR(RefuseForeign(start, settings.options.skip_bad_rows));
-  for (const Format* format : {&kPtwFormat, &kRfaFormat, &kW2cadFormat,
-                               &kProfilerFormat, &kJsonFormat}) {
+  for (const Format* format :
+       {&kPtwFormat, &kRfaFormat, &kW2cadFormat, &kProfilerFormat, &kSncFormat,
+        &kLabviewFormat, &kJsonFormat}) {
     if (format->recognizes(start)) return format;
   }
   return &kTextFormat;

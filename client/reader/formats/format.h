@@ -36,9 +36,11 @@ struct Format {
 
 // Each is defined in the file of its name.
 extern const Format kJsonFormat;
+extern const Format kLabviewFormat;
 extern const Format kProfilerFormat;
 extern const Format kPtwFormat;
 extern const Format kRfaFormat;
+extern const Format kSncFormat;
 extern const Format kW2cadFormat;
 extern const Format kWorkbookFormat;
 

@@ -27,8 +27,9 @@ std::string NumberCell(std::string_view number, const Settings& settings) {
   return cell;
 }
 
-Grid::Grid(std::vector<std::string> names) {
-  layout_ = {.is_grid = true, .names = std::move(names)};
+Grid::Grid(Layout layout) {
+  layout_ = std::move(layout);
+  layout_.is_grid = true;
 }
 
 void Grid::Add(const Line& line) {

@@ -24,8 +24,8 @@ std::string NumberCell(std::string_view number, const Settings& settings);
 // A table in memory.
 class Grid : public LineSource {
  public:
-  // Without `names`, the header is somewhere among the rows.
-  explicit Grid(std::vector<std::string> names = {});
+  // Without names in `layout`, the header is somewhere among the rows.
+  explicit Grid(Layout layout);
 
   void Add(const Line& line);  // With tabs between its cells.
 

@@ -81,7 +81,8 @@ absl::Status Scans::AddRow(int64_t line, std::string_view row) {
   return absl::OkStatus();
 }
 
-absl::Status Scans::AddRowInTank(int64_t line, std::string_view row) {
+absl::Status Scans::AddRowInTank(int64_t line, std::string_view row,
+                                 double mm_per_unit) {
   is_in_tank_ = true;
   Cells cells;
   Split(row, kSpaces, cells);
@@ -90,7 +91,7 @@ absl::Status Scans::AddRowInTank(int64_t line, std::string_view row) {
   for (size_t i = 0; i < place.size(); ++i) {
     const std::optional<double> coordinate = ScanNumber(cells[i]);
     if (!coordinate) return AddBadRow(line, row);
-    place[i] = *coordinate;
+    place[i] = *coordinate * mm_per_unit;
   }
   BMS_RETURN_IF_ERROR(AddRow(line, fmt::format("0 {}", TextCell(cells[3]))));
   points_.back().place = place;
@@ -149,7 +150,7 @@ absl::Status Scans::EndScan() {
   if (has_rows()) {
     const std::array<double, 3> heading = FindHeading();
     auto grid =
-        std::make_unique<Grid>(std::vector<std::string>{"position_mm", "dose"});
+        std::make_unique<Grid>(Layout{.names = {"position_mm", "dose"}});
     for (const auto& [line, place, dose] : points_) {
       if (!place) {
         grid->Add({dose, line, 0, false, kNoScanRow});

@@ -43,7 +43,8 @@ class Scans {
   // "POSITION DOSE", and perhaps more.
   absl::Status AddRow(int64_t line, std::string_view row);
   // "X Y Z DOSE". The direction and depth are then told by what moves.
-  absl::Status AddRowInTank(int64_t line, std::string_view row);
+  absl::Status AddRowInTank(int64_t line, std::string_view row,
+                            double mm_per_unit = 1);
   // A row that cannot be read is an error, or with --skip-bad-rows missing.
   absl::Status AddBadRow(int64_t line, std::string_view row);
   bool has_rows() const { return !points_.empty(); }

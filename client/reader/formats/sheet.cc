@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -29,12 +31,20 @@ size_t ColumnNumber(std::string_view place) {
   return number;
 }
 
+std::string_view WithoutWhiteSpace(std::string_view text) {
+  const size_t first = text.find_first_not_of(" \t\r\n");
+  if (first == text.npos) return "";
+  return text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first);
+}
+
 // Days as the date, time of day or duration that the sheet shows.
 std::string WriteDays(double days, Shown shown, bool counts_from_1904) {
   constexpr int64_t kDayMs = 86'400'000;
-  constexpr int64_t kDaysTo1904 = 1462;
+  // A time of day is shown for a whole date too, and none is before 1927.
+  constexpr double kMostElapsedDays = 10'000;
   const int64_t ms = std::llround(days * kDayMs);
-  if (shown == Shown::kDuration || (shown == Shown::kClock && days < 2)) {
+  if (shown == Shown::kDuration ||
+      (shown == Shown::kClock && days < kMostElapsedDays)) {
     return fmt::format("{:02}:{:02}:{:02}.{:03}", ms / 3'600'000,
                        ms / 60'000 % 60, ms / 1000 % 60, ms % 1000);
   }
@@ -71,7 +81,10 @@ class SheetReader {
 
   absl::Status Close(std::string_view name, std::string_view text) {
     if ((name == "v" || name == "t") && value_.size() < kMostCellBytes) {
-      value_ += text;
+      // Only text keeps the white space around it.
+      value_ += name == "t" || type_ == "str"
+                    ? Unescape(text)
+                    : std::string(WithoutWhiteSpace(text));
     } else if (name == "c" && !value_.empty() && column_ > tabs_) {
       const size_t before = cells_.size();
       cells_.append(column_ - 1 - tabs_, '\t').append(Cell());
@@ -103,7 +116,8 @@ class SheetReader {
       if (type_ == "s" && shared) {
         value_ = *shared < book_.strings.size() ? book_.strings[*shared] : "";
       }
-      has_number_ = has_number_ || KindOf(Trim(value_)) == Kind::kNumber;
+      has_number_ =
+          has_number_ || KindOf(Trim(Printable(value_))) == Kind::kNumber;
       return TextCell(value_);
     }
     has_number_ = true;
@@ -121,7 +135,8 @@ class SheetReader {
   Zip& zip_;
   const Book& book_;
   const Settings& settings_;
-  std::unique_ptr<Grid> grid_ = std::make_unique<Grid>();
+  std::unique_ptr<Grid> grid_ = std::make_unique<Grid>(
+      Layout{.counts_from_1904 = book_.counts_from_1904});
   bool has_number_ = false;
   size_t last_row_ = 0;  // That held something.
   size_t row_ = 0;
@@ -134,6 +149,23 @@ class SheetReader {
 };
 
 }  // namespace
+
+std::string Unescape(std::string_view text) {
+  constexpr size_t kEscapeBytes = 7;
+  std::string plain;
+  while (!text.empty()) {
+    unsigned code = 0;
+    const char* digits = text.data() + std::min<size_t>(2, text.size());
+    const bool is_escape =
+        text.size() >= kEscapeBytes && text.starts_with("_x") &&
+        text[kEscapeBytes - 1] == '_' &&
+        std::from_chars(digits, digits + 4, code, 16).ptr == digits + 4 &&
+        code < 0x80;
+    plain += is_escape ? static_cast<char>(code) : text[0];
+    text.remove_prefix(is_escape ? kEscapeBytes : 1);
+  }
+  return plain;
+}
 
 absl::StatusOr<std::unique_ptr<Grid>> ReadSheet(Zip& zip,
                                                 const std::string& path,

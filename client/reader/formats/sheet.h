@@ -5,6 +5,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -25,6 +26,9 @@ struct Book {
   std::vector<Shown> styles;
   bool counts_from_1904 = false;
 };
+
+// Turns _x000D_ and the like back into the ASCII that XML could not hold.
+std::string Unescape(std::string_view text);
 
 // Null if no cell holds a number.
 absl::StatusOr<std::unique_ptr<Grid>> ReadSheet(Zip& zip,

@@ -48,7 +48,7 @@ absl::Status ReadStrings(Zip& zip, const std::string& path, Book& book) {
   };
   const auto close = [&](std::string_view name, std::string_view text) {
     if (name == "t" && !is_phonetic && string.size() < kMostCellBytes) {
-      string += text;
+      string += Unescape(text);
     }
     if (name != "si") return absl::OkStatus();
     is_phonetic = false;
@@ -128,7 +128,7 @@ absl::StatusOr<std::vector<Part>> OpenWorkbook(Input& input,
   BMS_RETURN_IF_ERROR(zip.Open(input));
   BMS_ASSIGN_OR_RETURN(auto root, ReadLinks(zip, ""));
   const std::string& path = root["/officeDocument"];
-  if (!path.ends_with(".xml")) return NoWorkbook(zip, path);
+  if (!Lower(path).ends_with(".xml")) return NoWorkbook(zip, path);
   BMS_ASSIGN_OR_RETURN(auto links, ReadLinks(zip, path));
 
   Book book;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "client/reader/cells/names.h"
 #include "client/reader/cells/text.h"
 
 namespace bms::reader {
@@ -20,24 +21,38 @@ constexpr char kIgnoreAxis[] = "pass --axis-column none to go by row order";
 
 }  // namespace
 
-AxisParser::AxisParser(Axis axis, const Column& column,
-                       const NumberParser& numbers, const Settings& settings,
+AxisParser::AxisParser(const Table& table, const Selection& selection,
+                       const Settings& settings,
                        std::vector<std::string>& notes)
-    : axis_(axis),
-      numbers_(numbers),
+    : axis_(selection.columns.axis),
+      column_(selection.axis.value_or(0)),
+      clock_(selection.clock),
+      fraction_(selection.fraction),
+      serial_of_epoch_(kSerialOfEpoch -
+                       (table.counts_from_1904 ? kDaysTo1904 : 0)),
+      numbers_(table.columns[column_].sample, settings.decimal_mark,
+               table.DecimalMark()),
       notes_(notes),
-      is_numeric_(axis == Axis::kPosition || column.kind == Kind::kNumber),
+      is_numeric_(axis_ == Axis::kPosition ||
+                  table.columns[column_].kind == Kind::kNumber),
       date_order_(settings.date_order),
       zone_(settings.time_zone),
       zone_is_told_(!settings.options.time_zone.empty()) {
-  if (!settings.options.sort &&
-      !(axis == Axis::kTime && settings.options.times_may_fall)) {
-    order_ = axis == Axis::kTime ? Order::OfTimes()
-             : settings.options.stream_column.empty()
-                 ? Order::OfPositions(column.Numbers())
-                 : Order::OfPositions({});
+  const Column& column = table.columns[column_];
+  const Options& options = settings.options;
+  if (axis_ == Axis::kPosition) {
+    // Each stream's positions may run their own way.
+    if (options.sort) return;
+    order_ = Order::OfPositions(
+        selection.stream.empty() ? column.Numbers() : std::vector<double>());
+    return;
   }
-  if (axis != Axis::kTime) return;
+  if (!options.sort && !options.times_may_fall) order_ = Order::OfTimes();
+  if (clock_) clock_pattern_ = table.columns[*clock_].TimePattern();
+  if (fraction_) {
+    seconds_per_fraction_ =
+        SecondsPerFraction(table.columns[*fraction_].name).value_or(1);
+  }
   if (is_numeric_) {
     ChooseTimeFormat(column, settings);
   } else if (date_order_ == DateOrder::kUnknown) {
@@ -62,9 +77,20 @@ void AxisParser::ChooseTimeFormat(const Column& column,
   }
 }
 
-bool AxisParser::Parse(std::string_view cell, double& coordinate) {
-  if (!(is_numeric_ ? ParseNumeric(cell, coordinate)
-                    : ParseWritten(cell, coordinate))) {
+std::string AxisParser::Text(const Cells& cells) const {
+  std::string text(CellAt(cells, column_));
+  if (!clock_) return text;
+  const std::string_view clock = CellAt(cells, *clock_);
+  text += ' ';
+  return clock_pattern_.empty()
+             ? text.append(clock)
+             : text.append(SpellTime(clock_pattern_, clock).value_or("?"));
+}
+
+bool AxisParser::Parse(const Cells& cells, double& coordinate) {
+  if (!(clock_ ? ParseText(Text(cells), coordinate)
+               : ParseText(CellAt(cells, column_), coordinate)) ||
+      (fraction_ && !AddFraction(CellAt(cells, *fraction_), coordinate))) {
     return false;
   }
   if (axis_ == Axis::kTime &&
@@ -73,6 +99,23 @@ bool AxisParser::Parse(std::string_view cell, double& coordinate) {
   }
   if (!std::isfinite(coordinate)) return Fail("is not a finite position");
   return KeepsOrder(coordinate);
+}
+
+bool AxisParser::ParseText(std::string_view text, double& coordinate) {
+  return is_numeric_ ? ParseNumeric(text, coordinate)
+                     : ParseWritten(text, coordinate);
+}
+
+bool AxisParser::AddFraction(std::string_view cell, double& time) {
+  std::optional<double> number = ParseNumber(cell, '.');
+  if (!number) number = ParseNumber(cell, ',');
+  const double fraction = number.value_or(-1) * seconds_per_fraction_;
+  if (!(fraction >= 0 && fraction <= 1)) {
+    return Fail(fmt::format("has {} for its part of a second; mend it, or {}",
+                            Quote(cell), kIgnoreAxis));
+  }
+  time += fraction;
+  return true;
 }
 
 bool AxisParser::ParseNumeric(std::string_view cell, double& coordinate) {
@@ -98,7 +141,7 @@ bool AxisParser::ParseNumeric(std::string_view cell, double& coordinate) {
   if (format_.counts_days && coordinate > 0 && coordinate < kLastSerial) {
     // To the millisecond, which is all that a spreadsheet keeps.
     coordinate = FromWallClock(
-        std::round((coordinate - kSerialOfEpoch) * kDay * 1e3) / 1e3);
+        std::round((coordinate - serial_of_epoch_) * kDay * 1e3) / 1e3);
   } else if (format_.counts_days) {
     return Fail("is not a spreadsheet's date, as the times above it are");
   } else if (format_.seconds_per_unit < 1) {
@@ -170,7 +213,8 @@ double AxisParser::FromWallClock(double seconds) {
   };
   // When summer time ends an hour comes twice, and the order tells which it is.
   const bool is_second_time = info.kind == absl::TimeZone::TimeInfo::REPEATED &&
-                              previous_ && in_seconds(info.pre) < *previous_;
+                              previous_ &&
+                              in_seconds(info.pre) < std::floor(*previous_);
   return in_seconds(is_second_time ? info.post : info.pre);
 }
 

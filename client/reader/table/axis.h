@@ -15,26 +15,30 @@
 #include "client/reader/reader.h"
 #include "client/reader/settings.h"
 #include "client/reader/table/order.h"
+#include "client/reader/table/selection.h"
 #include "client/reader/table/table.h"
 
 namespace bms::reader {
 
 class AxisParser {
  public:
-  // `numbers` parses the column if it holds numbers. What is assumed goes into
-  // `notes`, which must outlive the parser.
-  AxisParser(Axis axis, const Column& column, const NumberParser& numbers,
+  // The selection must have an axis. What is assumed goes into `notes`, which
+  // must outlive the parser.
+  AxisParser(const Table& table, const Selection& selection,
              const Settings& settings, std::vector<std::string>& notes);
 
-  // False if error() has something to say. The cell must not be missing.
-  bool Parse(std::string_view cell, double& coordinate);
+  // Takes a row's cells. False if error() has something to say.
+  bool Parse(const Cells& cells, double& coordinate);
 
+  std::string Text(const Cells& cells) const;          // With its time of day.
   const std::string& error() const { return error_; }  // Follows the cell.
   std::optional<double> previous() const { return previous_; }
   bool jittered() const { return jittered_; }  // The last cell did.
 
  private:
   void ChooseTimeFormat(const Column& column, const Settings& settings);
+  bool ParseText(std::string_view text, double& coordinate);
+  bool AddFraction(std::string_view cell, double& time);
   bool ParseNumeric(std::string_view cell, double& coordinate);
   bool ParseWritten(std::string_view cell, double& time);
   double FromWallClock(double seconds);
@@ -42,6 +46,12 @@ class AxisParser {
   bool Fail(std::string error);
 
   Axis axis_;
+  size_t column_;
+  std::optional<size_t> clock_;
+  std::string clock_pattern_;
+  std::optional<size_t> fraction_;
+  double seconds_per_fraction_ = 0;
+  double serial_of_epoch_;
   NumberParser numbers_;
   std::vector<std::string>& notes_;
   bool is_numeric_;

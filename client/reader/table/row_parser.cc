@@ -9,6 +9,7 @@
 
 #include "client/reader/cells/names.h"
 #include "client/reader/cells/text.h"
+#include "client/reader/table/census.h"
 #include "common/status_macros.h"
 
 namespace bms::reader {
@@ -19,6 +20,8 @@ constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 // More bad rows on end are no torn lines, but a table that has changed.
 constexpr int kMostBadRowsOnEnd = 100;
 
+bool IsPlainAscii(char c) { return c >= ' ' && c <= '~'; }
+
 bool StartsWithFigure(std::string_view text) {
   Consume(text, "-");
   return !text.empty() && IsDigit(text[0]);
@@ -28,14 +31,6 @@ size_t CountFilledColumns(const Table& table) {
   return std::count_if(
       table.columns.begin(), table.columns.end(),
       [](const Column& column) { return column.kind != Kind::kEmpty; });
-}
-
-char MarkProvenIn(const Table& table) {
-  for (const Column& column : table.columns) {
-    if (column.kind != Kind::kNumber) continue;
-    if (const char mark = column.DecimalMark(); mark != 0) return mark;
-  }
-  return 0;
 }
 
 absl::Status CellError(const Line& line, std::string_view cell,
@@ -60,8 +55,9 @@ RowParser::RowParser(std::span<const Line> lines, const Table& table,
       is_one_column_((table.is_grid ? CountFilledColumns(table) : width_) == 1),
       ends_in_text_(table.columns.back().kind == Kind::kText),
       is_grid_(table.is_grid),
-      may_have_summary_(!selection_.stream && (table.header || !table.is_grid ||
-                                               table.columns[0].name.empty())),
+      may_have_summary_(
+          settings_.options.stream_column.empty() &&
+          (table.header || !table.is_grid || table.columns[0].name.empty())),
       starts_with_text_(table.columns[0].kind == Kind::kText),
       notes_(table.notes),
       values_(selection_.readings.size()) {
@@ -71,7 +67,7 @@ RowParser::RowParser(std::span<const Line> lines, const Table& table,
   } else if (table.first_row > 0 && table.first_row < lines.size()) {
     first_line_with_blanks_ = lines[table.first_row].number + 1;
   }
-  const char mark = MarkProvenIn(table);
+  const char mark = table.DecimalMark();
   std::vector<size_t> used = selection_.readings;
   for (const size_t c : selection_.readings) {
     const Cells& sample = table.columns[c].sample;
@@ -85,23 +81,18 @@ RowParser::RowParser(std::span<const Line> lines, const Table& table,
     }
   }
   if (selection_.axis) {
-    const Column& column = table.columns[*selection_.axis];
-    axis_.emplace(selection_.columns.axis, column,
-                  NumberParser(column.sample, settings_.decimal_mark, mark),
-                  settings_, notes_);
+    axis_.emplace(table, selection_, settings_, notes_);
     used.push_back(*selection_.axis);
   }
-  if (selection_.clock) {
-    clock_pattern_ = table.columns[*selection_.clock].TimePattern();
-    used.push_back(*selection_.clock);
-  }
+  if (selection_.clock) used.push_back(*selection_.clock);
+  if (selection_.source) source_name_ = table.NameOf(*selection_.source);
   for (const size_t c : used) {
     const Column& column = table.columns[c];
     if (column.cells_have_unit) units_.emplace_back(c, column.unit);
   }
-  if (selection_.stream) used.push_back(*selection_.stream);
+  used.insert(used.end(), selection_.stream.begin(), selection_.stream.end());
   least_width_ = *std::max_element(used.begin(), used.end()) + 1;
-  may_be_usual_ = units_.empty() && !selection_.clock && !selection_.stream &&
+  may_be_usual_ = units_.empty() && selection_.stream.empty() &&
                   settings_.options.missing.empty() &&
                   !StartsWithFigure(header_);
 }
@@ -115,14 +106,14 @@ bool RowParser::ParseUsual(const Line& line) {
     return false;
   }
   Split(line.text, delimiter_, cells_);
-  if (cells_.size() != width_) return false;
+  if (cells_.size() != width_ || HasNewSource()) return false;
   for (size_t i = 0; i < readings_.size(); ++i) {
     if (!readings_[i].Parse(cells_[selection_.readings[i]], values_[i])) {
       return false;
     }
   }
-  if (axis_ && selection_.axis) {
-    if (!axis_->Parse(cells_[*selection_.axis], coordinate_)) return false;
+  if (axis_) {
+    if (!axis_->Parse(cells_, coordinate_)) return false;
     if (axis_->jittered()) jitters_.Add(line.number);
   }
   has_row_ = true;
@@ -135,6 +126,7 @@ absl::Status RowParser::ParseAny(const Line& line) {
   }
   if (line.fault != nullptr) {
     cells_.clear();
+    stream_.clear();
     return TakeBadRow(line, line.Error());
   }
   if (IsComment(line.text)) {
@@ -160,14 +152,44 @@ absl::Status RowParser::ParseAny(const Line& line) {
     AddGap(line.number, 1);
     return absl::OkStatus();
   }
+  if (!selection_.stream.empty()) {
+    JoinName(cells_, selection_.stream, stream_);
+    if (is_of_series() && !std::ranges::all_of(stream_, IsPlainAscii))
+      stream_ = Printable(stream_);
+    if (!selection_.only.empty() && !stream_.empty() &&
+        stream_ != selection_.only) {
+      return absl::OkStatus();
+    }
+  }
   if (absl::Status status = ParseCells(line); !status.ok()) {
     return TakeBadRow(line, status);
   }
+  if (has_row_ && HasNewSource()) NoteNewSource(line);
   follows_summary_ = false;
   bad_run_ = 0;
-  if (selection_.stream) gap_ = 0;  // An empty row is no stream's.
+  if (!selection_.stream.empty() && gap_ > 0) {  // An empty row is no stream's.
+    blanks_.Add(gap_line_, std::exchange(gap_, 0));
+  }
   if (has_row_ && gap_ > 0) gaps_.Add(gap_line_, gap_);
   return absl::OkStatus();
+}
+
+bool RowParser::HasNewSource() const {
+  return selection_.source && CellAt(cells_, *selection_.source) != source_;
+}
+
+// On a pipe, a second sensor may first be heard after the layout is settled.
+void RowParser::NoteNewSource(const Line& line) {
+  const std::string_view source = CellAt(cells_, selection_.source.value_or(0));
+  if (source.empty()) return;
+  const bool is_first = source_.empty();
+  source_ = source;
+  if (!is_first && !std::exchange(source_has_changed_, true)) {
+    notes_.push_back(fmt::format(
+        "line {}: {} changes to {}, but the rows were read as one series; "
+        "--series-column makes a series of each name",
+        line.number, Quote(source_name_), Quote(source)));
+  }
 }
 
 // As "Total,1234", "1234,Sum" or "Mean: 5.2". A word in a later column of text,
@@ -219,10 +241,9 @@ absl::Status RowParser::TakeBadRow(const Line& line,
   }
   bad_rows_.Add(line.number);
   const std::optional<AxisParser>* axis = &axis_;
-  if (selection_.stream) {
-    const auto known = streams_.find(CellAt(*selection_.stream));
+  if (!selection_.stream.empty()) {
+    const auto known = streams_.find(stream_);
     if (known == streams_.end()) return absl::OkStatus();
-    stream_ = known->first;
     axis = &known->second;
     gap_ = 0;
   }
@@ -284,15 +305,17 @@ absl::Status RowParser::ParseCells(const Line& line) {
   if (cells_.size() != width_ && !is_grid_) {
     BMS_RETURN_IF_ERROR(CheckWidth(line));
   }
-  if (may_have_summary_ && !cells_[0].empty() && IsLetter(cells_[0][0]) &&
-      IsLabel(cells_[0])) {
+  const bool starts_with_name =
+      !selection_.stream.empty() && selection_.stream[0] == 0;
+  if (may_have_summary_ && !starts_with_name && !cells_[0].empty() &&
+      IsLetter(cells_[0][0]) && IsLabel(cells_[0])) {
     return LineError(line.number,
                      Quote(line.text) +
                          " starts a summary; delete that, or put # before its "
                          "lines");
   }
   for (const auto& [c, unit] : units_) {
-    const std::string_view cell = CellAt(c);
+    const std::string_view cell = CellAt(cells_, c);
     if (IsMissingMarker(cell) || settings_.IsDeclaredMissing(cell) ||
         StripUnit(cells_[c], unit)) {
       continue;
@@ -304,13 +327,14 @@ absl::Status RowParser::ParseCells(const Line& line) {
                                  Quote(cell), Quote(unit)));
   }
   BMS_RETURN_IF_ERROR(ParseReadings(line));
-  return selection_.stream ? ParseStream(line) : ParseCoordinate(line, axis_);
+  return selection_.stream.empty() ? ParseCoordinate(line, axis_)
+                                   : ParseStream(line);
 }
 
 absl::Status RowParser::ParseReadings(const Line& line) {
   const std::vector<double>& numbers = settings_.missing_numbers;
   for (size_t i = 0; i < readings_.size(); ++i) {
-    const std::string_view cell = CellAt(selection_.readings[i]);
+    const std::string_view cell = CellAt(cells_, selection_.readings[i]);
     const bool is_declared = settings_.IsDeclaredMissing(cell);
     if (!is_declared && !readings_[i].Parse(cell, values_[i])) {
       return CellError(
@@ -331,15 +355,15 @@ absl::Status RowParser::ParseReadings(const Line& line) {
 
 absl::Status RowParser::ParseStream(const Line& line) {
   constexpr size_t kMostNameBytes = 200;
-  stream_ = CellAt(selection_.stream.value_or(0));
   const auto known = streams_.find(stream_);
   if (known != streams_.end()) return ParseCoordinate(line, known->second);
   if (stream_.empty() || stream_.size() > kMostNameBytes ||
       Printable(stream_) != stream_) {
-    return LineError(line.number,
-                     Quote(stream_) +
-                         " cannot name a stream, which takes 1 to 200 bytes of "
-                         "UTF-8 text; mend it, or pass --skip-bad-rows");
+    return LineError(
+        line.number,
+        fmt::format("{} cannot name a {}, which takes 1 to 200 bytes of "
+                    "UTF-8 text; mend it, or pass --skip-bad-rows",
+                    Quote(stream_), is_of_series() ? "series" : "stream"));
   }
   std::optional<AxisParser> axis = axis_;
   BMS_RETURN_IF_ERROR(ParseCoordinate(line, axis));
@@ -353,7 +377,7 @@ absl::Status RowParser::ParseCoordinate(const Line& line,
     has_row_ = true;
     return absl::OkStatus();
   }
-  std::string_view cell = CellAt(*selection_.axis);
+  const std::string_view cell = CellAt(cells_, *selection_.axis);
   if ((cell.empty() || !IsDigit(cell[0])) && IsMissingMarker(cell)) {
     if (std::all_of(values_.begin(), values_.end(),
                     [](double value) { return std::isnan(value); })) {
@@ -370,25 +394,21 @@ absl::Status RowParser::ParseCoordinate(const Line& line,
                     "--axis-column none to go by row order",
                     Quote(columns().axis_name)));
   }
-  if (selection_.clock) {
-    const std::string_view clock = CellAt(*selection_.clock);
-    moment_.assign(cell).append(" ");
-    cell = clock_pattern_.empty()
-               ? moment_.append(clock)
-               : moment_.append(SpellTime(clock_pattern_, clock).value_or("?"));
-  }
   const std::optional<double> previous = axis->previous();
-  if (!axis->Parse(cell, coordinate_)) {
-    return CellError(line, cell, columns().axis_name, axis->error());
+  if (!axis->Parse(cells_, coordinate_)) {
+    const std::string advice =
+        HasNewSource() && !source_.empty()
+            ? fmt::format(
+                  ". If each name in {0} is a series, pass --series-column {0}",
+                  Quote(source_name_))
+            : "";
+    return CellError(line, axis->Text(cells_), columns().axis_name,
+                     axis->error() + advice);
   }
   if (axis->jittered()) jitters_.Add(line.number);
   gap_coordinate_ = previous.value_or(coordinate_);
   has_row_ = true;
   return absl::OkStatus();
-}
-
-std::string_view RowParser::CellAt(size_t column) const {
-  return column < cells_.size() ? cells_[column] : "";
 }
 
 bool RowParser::Emit(Rows& rows) {
@@ -398,7 +418,9 @@ bool RowParser::Emit(Rows& rows) {
     rows.values.push_back(is_gap ? kMissing : value);
   }
   if (axis_) rows.coordinates.push_back(is_gap ? gap_coordinate_ : coordinate_);
-  if (selection_.stream) rows.streams.push_back(stream_);
+  if (!selection_.stream.empty() && selection_.only.empty()) {
+    rows.streams.push_back(stream_);
+  }
   if (!is_gap && !std::isnan(values_[0])) total_ += values_[0];
   if (is_gap) --gap_;
   has_row_ = is_gap;

@@ -43,6 +43,7 @@ class RowParser {
   bool Emit(Rows& rows);
 
   const Columns& columns() const { return selection_.columns; }
+  const std::string& only() const { return selection_.only; }
   // Lines that were treated alike get a note when the first are met, and one
   // with their total once the input has `ended`.
   std::vector<std::string> TakeNotes(bool ended);
@@ -72,7 +73,9 @@ class RowParser {
   bool IsSummary() const;
   bool IsBareTotal() const;
   bool IsLabel(std::string_view words) const;
-  std::string_view CellAt(size_t column) const;
+  bool HasNewSource() const;
+  void NoteNewSource(const Line& line);
+  bool is_of_series() const { return settings_.options.stream_column.empty(); }
 
   Selection selection_;
   Settings settings_;
@@ -86,7 +89,7 @@ class RowParser {
   bool may_have_summary_;  // Not so records, nor the rows of many streams.
   bool starts_with_text_;
   std::vector<std::pair<size_t, std::string>> units_;  // That cells end in.
-  std::string clock_pattern_;
+  std::string source_name_;  // The header of Selection::source.
   std::string header_;
   int64_t first_line_with_blanks_ = 0;  // Blanks above that are a title's.
   std::vector<std::string> notes_;
@@ -97,11 +100,12 @@ class RowParser {
   std::map<std::string, std::optional<AxisParser>, std::less<>> streams_;
 
   Cells cells_;
-  std::string moment_;  // A date and a time of day, joined.
   std::vector<double> values_;
   double coordinate_ = 0;
   double total_ = 0;  // Of the first channel so far.
   std::string stream_;
+  std::string source_;
+  bool source_has_changed_ = false;
   bool has_row_ = false;
   bool follows_summary_ = false;
   int bad_run_ = 0;

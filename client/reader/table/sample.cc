@@ -72,7 +72,8 @@ bool Sample::Extend(Settings& settings) {
     Line line;
     const LineSource::Result result = source_->Next(wait, line);
     if (result == LineSource::Result::kNotYet) return false;
-    if (result != LineSource::Result::kLine) break;
+    is_whole_ = result != LineSource::Result::kLine;
+    if (is_whole_) break;
     if (!deadline) deadline = Clock::now() + kPatience;
     // Excel's way of naming the delimiter.
     if (line.number == 1 && line.text.size() == 5 &&

@@ -28,6 +28,7 @@ class Sample {
   void TakeRest();
 
   std::span<const Line> lines() const { return lines_; }
+  bool is_whole() const { return is_whole_; }  // No line is left.
   LineSource& rest() { return *source_; }
 
  private:
@@ -40,6 +41,7 @@ class Sample {
   std::deque<std::string> text_;
   std::vector<Line> lines_;
   size_t bytes_ = 0;
+  bool is_whole_ = false;
 };
 
 }  // namespace bms::reader

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
+#include <span>
 
 #include "client/reader/cells/names.h"
 #include "client/reader/cells/number.h"
@@ -14,10 +16,8 @@
 namespace bms::reader {
 namespace {
 
-std::string NameOf(const Table& table, size_t column) {
-  const std::string& name = table.columns[column].name;
-  return name.empty() ? fmt::format("column {}", column + 1) : name;
-}
+// Fewer rows do not show that a column stands still.
+constexpr size_t kTellingRows = 8;
 
 // From its cells, a row of units, its name, or a column that holds one unit.
 std::string UnitOf(const Table& table, size_t index) {
@@ -35,22 +35,27 @@ std::string UnitOf(const Table& table, size_t index) {
   return Printable(WithoutBrackets(unit));
 }
 
-std::string ListColumns(const Table& table) {
+std::string ListColumns(const Table& table, std::span<const size_t> listed) {
   constexpr size_t kMostListed = 20;
-  std::string list = "the columns are ";
-  for (size_t c = 0; c < std::min(table.columns.size(), kMostListed); ++c) {
+  std::string list;
+  for (const size_t c : listed.first(std::min(listed.size(), kMostListed))) {
     const Column& column = table.columns[c];
-    list += fmt::format("{}{}", c > 0 ? ", " : "", c + 1);
+    list += fmt::format("{}{}", list.empty() ? "" : ", ", c + 1);
     if (!column.name.empty()) {
       list += " " + Quote(column.name);
     } else if (!column.sample.empty()) {
       list += fmt::format(" (starting {})", Quote(column.sample[0]));
     }
   }
-  return table.columns.size() > kMostListed
-             ? fmt::format("{} and {} more", list,
-                           table.columns.size() - kMostListed)
+  return listed.size() > kMostListed
+             ? fmt::format("{} and {} more", list, listed.size() - kMostListed)
              : list;
+}
+
+std::string ListColumns(const Table& table) {
+  std::vector<size_t> all(table.columns.size());
+  std::iota(all.begin(), all.end(), 0);
+  return "the columns are " + ListColumns(table, all);
 }
 
 // By exact name, then by a similar one, then by number.
@@ -60,7 +65,7 @@ absl::StatusOr<size_t> FindColumn(const Table& table, std::string_view flag,
   for (const bool exact : {true, false}) {
     if (!found.empty()) break;
     for (size_t c = 0; c < table.columns.size(); ++c) {
-      const std::string name = NameOf(table, c);
+      const std::string name = table.NameOf(c);
       if (exact ? name == wanted : SameName(name, wanted)) found.push_back(c);
     }
   }
@@ -85,16 +90,12 @@ class Selector {
   Selector(const Table& table, const Options& options)
       : table_(table), options_(options), uses_(FindUses(table, options)) {}
 
-  absl::StatusOr<std::vector<Selection>> Select() {
+  absl::StatusOr<std::vector<Selection>> Select(const FindSeries& find_series) {
     for (const std::string& wanted : options_.columns) {
       BMS_ASSIGN_OR_RETURN(auto found, FindColumn(table_, "--column", wanted));
       chosen_.readings.push_back(found);
     }
-    if (!options_.stream_column.empty()) {
-      BMS_ASSIGN_OR_RETURN(auto found, FindColumn(table_, "--stream-column",
-                                                  options_.stream_column));
-      chosen_.stream = found;
-    }
+    BMS_RETURN_IF_ERROR(ChooseStream());
     if (options_.axis_column.empty()) {
       GuessAxis();
     } else if (options_.axis_column != "none") {
@@ -109,7 +110,13 @@ class Selector {
           ListColumns(table_));
     }
     PairDateWithClock();
+    chosen_.columns.axis = KindOfAxis();
+    FindFraction();
     FindRepeatsOfAxis();
+    if (options_.stream_column.empty() && options_.series_column != "none" &&
+        axes_.size() < 2) {
+      BMS_RETURN_IF_ERROR(find_series(chosen_));
+    }
     if (chosen_.readings.empty()) BMS_RETURN_IF_ERROR(GuessReadings());
     std::vector<Selection> selections = GroupByAxis();
     for (Selection& selection : selections) Describe(selection);
@@ -119,7 +126,8 @@ class Selector {
  private:
   bool IsFree(size_t column) const {
     return column != chosen_.axis && column != chosen_.clock &&
-           column != chosen_.stream &&
+           column != chosen_.fraction &&
+           std::ranges::count(chosen_.stream, column) == 0 &&
            std::count(axes_.begin(), axes_.end(), column) == 0 &&
            std::count(chosen_.readings.begin(), chosen_.readings.end(),
                       column) == 0;
@@ -134,11 +142,50 @@ class Selector {
     return columns;
   }
 
+  absl::Status ChooseStream() {
+    const bool is_stream = !options_.stream_column.empty();
+    const std::string& wanted =
+        is_stream ? options_.stream_column : options_.series_column;
+    if (wanted.empty() || (!is_stream && wanted == "none")) {
+      return absl::OkStatus();
+    }
+    BMS_ASSIGN_OR_RETURN(
+        auto found,
+        FindColumn(table_, is_stream ? "--stream-column" : "--series-column",
+                   wanted));
+    chosen_.stream = {found};
+    return absl::OkStatus();
+  }
+
+  std::optional<size_t> BestAxis(const std::vector<size_t>& columns) const {
+    if (columns.empty()) return std::nullopt;
+    return *std::ranges::min_element(columns, {},
+                                     [&](size_t c) { return uses_[c]; });
+  }
+
+  // In place of one that stands still, as the date of a day's log does.
+  std::optional<size_t> AdvancingAxis(size_t still) const {
+    std::vector<size_t> columns =
+        FreeColumns(Use::kPlainTime, Use::kLikelyPosition);
+    // A few rows may well share a second, and a lone position is a reading.
+    const bool needs_time =
+        table_.columns[still].sample.size() < kTellingRows ||
+        (chosen_.readings.empty() &&
+         FreeColumns(Use::kReading, Use::kUnfilled).empty());
+    std::erase_if(columns, [&](size_t c) {
+      return StandsStill(table_, c) ||
+             (needs_time && uses_[c] > Use::kObscureTime);
+    });
+    return BestAxis(columns);
+  }
+
   void GuessAxis() {
     if (uses_.size() == 1) return;
-    for (const size_t c : FreeColumns(Use::kPlainTime, Use::kFixedPosition)) {
-      if (!chosen_.axis || uses_[c] < uses_[*chosen_.axis]) chosen_.axis = c;
-    }
+    std::optional<size_t> best =
+        BestAxis(FreeColumns(Use::kPlainTime, Use::kFixedPosition));
+    if (best && StandsStill(table_, *best))
+      best = AdvancingAxis(*best).value_or(*best);
+    chosen_.axis = best;
     // The only numbers in a table are its readings, unless surely an axis.
     if (chosen_.axis && uses_[*chosen_.axis] > Use::kPosition &&
         chosen_.readings.empty() &&
@@ -160,6 +207,29 @@ class Selector {
         chosen_.clock = axis;
         return;
       }
+    }
+  }
+
+  Axis KindOfAxis() const {
+    if (!chosen_.axis) return Axis::kIndex;
+    const bool is_time =
+        uses_[*chosen_.axis] <= Use::kObscureTime ||
+        RoleOf(table_.columns[*chosen_.axis].name) == Role::kPerhapsTime ||
+        !options_.time_format.empty();
+    return is_time ? Axis::kTime : Axis::kPosition;
+  }
+
+  void FindFraction() {
+    if (!chosen_.axis || chosen_.columns.axis != Axis::kTime) return;
+    const size_t times = chosen_.clock.value_or(*chosen_.axis);
+    const std::vector<size_t> others =
+        FreeColumns(Use::kReading, Use::kUnfilled);
+    for (const size_t c : FreeColumns(Use::kLikelyTime, Use::kReading)) {
+      const bool leaves_readings =
+          !chosen_.readings.empty() ||
+          std::ssize(others) > std::ranges::count(others, c);
+      if (leaves_readings && HoldsFractions(table_, c, times))
+        chosen_.fraction = c;
     }
   }
 
@@ -209,11 +279,20 @@ class Selector {
       return absl::InvalidArgumentError("no column holds readings; " +
                                         ListColumns(table_));
     }
-    if (found.size() > 1 && !options_.channels) {
+    // --series chooses among the columns, unless it has chosen among the names.
+    const bool takes_several =
+        options_.channels || options_.each ||
+        (!options_.series.empty() && chosen_.only.empty());
+    for (const size_t c : found) {
+      if (Lower(table_.columns[c].name) != "_value") continue;
+      chosen_.readings = {c};  // InfluxDB's other numbers count its tables.
+      return absl::OkStatus();
+    }
+    if (found.size() > 1 && !takes_several) {
       return absl::InvalidArgumentError(
           "several columns may hold the readings, so choose one with "
-          "--column; " +
-          ListColumns(table_));
+          "--column: " +
+          ListColumns(table_, found));
     }
     chosen_.readings = found;
     return absl::OkStatus();
@@ -223,7 +302,7 @@ class Selector {
     Columns& columns = chosen.columns;
     std::string read;
     for (const size_t c : chosen.readings) {
-      columns.names.push_back(NameOf(table_, c));
+      columns.names.push_back(table_.NameOf(c));
       columns.units.push_back(UnitOf(table_, c));
       read += (read.empty() ? "" : ", ") + Quote(columns.names.back());
     }
@@ -238,15 +317,23 @@ class Selector {
     }
     if (chosen.axis) {
       const Column& axis = table_.columns[*chosen.axis];
-      const Role role = RoleOf(axis.name);
-      const bool is_time = uses_[*chosen.axis] <= Use::kObscureTime ||
-                           role == Role::kPerhapsTime ||
-                           !options_.time_format.empty();
-      columns.axis = is_time ? Axis::kTime : Axis::kPosition;
-      columns.axis_name = NameOf(table_, *chosen.axis);
+      const bool is_time = columns.axis == Axis::kTime;
+      columns.axis_name = table_.NameOf(*chosen.axis);
       read += fmt::format(", with {} from {}", is_time ? "times" : "positions",
                           Quote(columns.axis_name));
       is_guess |= options_.axis_column.empty() && !is_time && axis.name.empty();
+      if (chosen.fraction) {
+        chosen.notes.push_back(
+            fmt::format("{} was added to the times, as their part of a second",
+                        Quote(table_.NameOf(*chosen.fraction))));
+      } else if (axis.sample.size() >= kTellingRows &&
+                 StandsStill(table_, *chosen.axis)) {
+        chosen.notes.push_back(
+            fmt::format("the {} in {} do not advance in the first {} rows; "
+                        "--axis-column chooses another column, or none",
+                        is_time ? "times" : "positions",
+                        Quote(columns.axis_name), axis.sample.size()));
+      }
     }
     if (is_guess) {
       chosen.notes.push_back(fmt::format(
@@ -265,9 +352,9 @@ class Selector {
 
 }  // namespace
 
-absl::StatusOr<std::vector<Selection>> SelectColumns(const Table& table,
-                                                     const Options& options) {
-  return Selector(table, options).Select();
+absl::StatusOr<std::vector<Selection>> SelectColumns(
+    const Table& table, const Options& options, const FindSeries& find_series) {
+  return Selector(table, options).Select(find_series);
 }
 
 }  // namespace bms::reader

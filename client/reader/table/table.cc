@@ -62,8 +62,13 @@ std::vector<Kind> ColumnKinds(const std::vector<Row>& rows, bool is_grid) {
   std::vector<Kind> kinds;
   for (size_t column = 0; column < width; ++column) {
     std::array<int, static_cast<size_t>(Kind::kEmpty) + 1> counts = {};
-    for (const Row* row : data)
-      ++counts[static_cast<size_t>(row->kind(column))];
+    for (const Row* row : data) {
+      const Kind kind = row->kind(column);
+      if (kind == Kind::kMarker && width > 1 &&
+          IsStateOfSensor(row->cells[column]))
+        continue;
+      ++counts[static_cast<size_t>(kind)];
+    }
     const auto* marker = &counts[static_cast<size_t>(Kind::kMarker)];
     const auto* most = std::max_element(counts.cbegin(), marker);
     kinds.push_back(*most > 0     ? static_cast<Kind>(most - counts.cbegin())
@@ -129,10 +134,15 @@ class TableFinder {
     table.delimiter = delimiter_;
     table.is_grid = layout_.is_grid;
     table.columns.resize(kinds_.size());
+    table.counts_from_1904 = layout_.counts_from_1904;
+    table.notes = layout_.notes;
     for (size_t c = 0; c < kinds_.size(); ++c)
       table.columns[c].kind = kinds_[c];
     if (!layout_.names.empty()) {
       Name({layout_.names.begin(), layout_.names.end()}, table);
+      for (size_t c = 0; c < layout_.units.size(); ++c) {
+        table.columns[c].unit = layout_.units[c];
+      }
       TakeSamples(table);
       return table;
     }
@@ -203,7 +213,8 @@ class TableFinder {
                                row.cells.size() > 2 &&
                                row.kind(2) == Kind::kNumber;
       if (kinds_.size() > 1 &&
-          (role == Role::kTime || role == Role::kPosition || heads_sizes)) {
+          (role == Role::kTime || role == Role::kPosition || heads_sizes ||
+           NamesAbscissa(row.cells[c]))) {
         score = std::max(score, 1);
       }
       for (const std::string& wanted : settings_.options.columns) {
@@ -445,6 +456,19 @@ bool Column::IsConstant() const {
 std::string Column::TimePattern() const {
   if (kind != Kind::kNumber) return "";
   return FindTimeFormat(name, unit, sample).value_or(TimeFormat()).pattern;
+}
+
+char Table::DecimalMark() const {
+  for (const Column& column : columns) {
+    if (column.kind != Kind::kNumber) continue;
+    if (const char mark = column.DecimalMark(); mark != 0) return mark;
+  }
+  return 0;
+}
+
+std::string Table::NameOf(size_t column) const {
+  const std::string& name = columns[column].name;
+  return name.empty() ? fmt::format("column {}", column + 1) : name;
 }
 
 std::optional<Table> FindTable(std::span<const Line> lines, char delimiter,

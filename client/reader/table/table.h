@@ -32,10 +32,14 @@ struct Column {
 struct Table {
   char delimiter = kNoDelimiter;
   bool is_grid = false;
+  bool counts_from_1904 = false;
   std::vector<Column> columns = {};
   std::optional<size_t> header = {};  // This and the next index the lines.
   size_t first_row = 0;
   std::vector<std::string> notes = {};
+
+  char DecimalMark() const;  // The first that a column of numbers proves, or 0.
+  std::string NameOf(size_t column) const;  // "column 2" if it has none.
 };
 
 // Whatever follows the header, or could be a row, is left to be read as one: a

@@ -1,10 +1,12 @@
 #include "client/reader/table/uses.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "client/reader/cells/names.h"
 #include "client/reader/cells/stamp.h"
+#include "client/reader/cells/text.h"
 #include "client/reader/cells/time_format.h"
 #include "client/reader/table/order.h"
 
@@ -72,7 +74,7 @@ Use UseOf(const Table& table, size_t index, const Options& options) {
   if (column.kind == Kind::kEmpty) {
     return is_named ? Use::kUnfilled : Use::kNothing;
   }
-  const Role role = RoleOf(column.name);
+  const Role role = RoleOf(column.name, column.unit);
   if (IsStamp(column.kind) || role == Role::kTime) {
     return UseOfTimes(column, table);
   }
@@ -88,7 +90,9 @@ Use UseOf(const Table& table, size_t index, const Options& options) {
   // In "t,value" the first column is the axis even if it is out of order, and
   // the user must hear of that.
   const bool leads_pair = index == 0 && table.columns.size() == 2 && is_named &&
-                          !options.channels && role != Role::kPerhapsCounter;
+                          !options.channels && !options.each &&
+                          options.series.empty() &&
+                          role != Role::kPerhapsCounter;
   if (trend == Trend::kUpAndDown &&
       (leads_pair ||
        (options.sort && (is_first_filled || role == Role::kPerhapsPosition)))) {
@@ -128,6 +132,47 @@ std::vector<Use> FindUses(const Table& table, const Options& options) {
     }
   }
   return uses;
+}
+
+bool StandsStill(const Table& table, size_t column) {
+  const std::vector<Column>& columns = table.columns;
+  const Column& own = columns[column];
+  // InfluxDB's bounds of a query, which move only from one window to the next.
+  if (IsOneOf(own.name, {"_start", "_stop"})) return true;
+  if (own.sample.size() < 2 || !own.IsConstant()) return false;
+  for (size_t c = 0; c < columns.size(); ++c) {
+    if (c != column && !(HoldsDates(own) && HoldsClocks(columns[c]))) continue;
+    if (!columns[c].IsConstant()) return false;
+    for (size_t parts = 0; parts < columns.size(); ++parts) {
+      if (HoldsFractions(table, parts, c)) return false;
+    }
+  }
+  return true;
+}
+
+bool HoldsFractions(const Table& table, size_t parts_column,
+                    size_t times_column) {
+  const Column& column = table.columns[parts_column];
+  const Column& times = table.columns[times_column];
+  const std::optional<double> unit = SecondsPerFraction(column.name);
+  // A unit alone is no proof, unless it stands beside the times.
+  if (!unit || (*unit < 1 && parts_column != times_column + 1)) return false;
+  const std::vector<double> parts = column.Numbers();
+  if (parts.empty() || parts.size() != times.sample.size()) return false;
+  // A column "ms" may hold readings, which would not rise within each second.
+  bool is_shown = *unit == 1;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const std::string_view time = times.sample[i];
+    const std::optional<Stamp> stamp = ParseStamp(time);
+    const bool is_whole =
+        stamp ? stamp->has_clock && stamp->seconds == std::floor(stamp->seconds)
+              : time.find_first_of(".,") == time.npos;
+    if (!is_whole || parts[i] < 0 || parts[i] * *unit > 1) return false;
+    if (i == 0 || time != times.sample[i - 1]) continue;
+    if (parts[i] < parts[i - 1]) return false;
+    is_shown |= parts[i] > parts[i - 1];
+  }
+  return is_shown;
 }
 
 bool HoldsDates(const Column& column) {

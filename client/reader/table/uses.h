@@ -27,6 +27,14 @@ enum class Use {
 
 std::vector<Use> FindUses(const Table& table, const Options& options);
 
+// As an axis it would not advance, even with a time of day or a part of a
+// second from another column.
+bool StandsStill(const Table& table, size_t column);
+
+// The one holds the parts of a second that the other leaves out.
+bool HoldsFractions(const Table& table, size_t parts_column,
+                    size_t times_column);
+
 // Its cells are dates without a time of day, or the other way round.
 bool HoldsDates(const Column& column);
 bool HoldsClocks(const Column& column);
