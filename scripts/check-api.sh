@@ -16,6 +16,7 @@ if ! command -v npm >/dev/null; then
 fi
 
 cd "$(dirname "$0")/.."
+released=${*:-$released}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -29,8 +30,8 @@ if ! buf breaking "$work/broken" --against proto | grep -q 'field "1".*was delet
   exit 1
 fi
 
-for against in ${*:-$released}; do
+for against in $released; do
   git archive --output "$work/released.tar" "$against:proto"
   buf breaking proto --against "$work/released.tar"
 done
-echo "proto/ passes buf lint, and breaks nothing in ${*:-$released}."
+echo "proto/ passes buf lint, and breaks nothing in $released."

@@ -59,6 +59,8 @@ add_subdirectory(http)
 add_subdirectory(page)
 
 add_executable(bmsd
+  access/acceptor.cc
+  access/descriptors.cc
   main.cc
   rpc/rpc_server.cc
   serve.cc

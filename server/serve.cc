@@ -1,13 +1,13 @@
 #include "server/serve.h"
 
-#include <sys/resource.h>
-
 #include <csignal>
 #include <memory>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "common/status_macros.h"
+#include "server/access/acceptor.h"
+#include "server/access/descriptors.h"
 #include "server/base/files.h"
 #include "server/base/log.h"
 #include "server/engine/engine.h"
@@ -32,14 +32,6 @@ sigset_t BlockStopSignals() {
   return signals;
 }
 
-// Each client takes a descriptor, and the usual soft limit is 1,024.
-void RaiseDescriptorLimit() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 // Waits for a database that is away. Returns null if told to stop meanwhile.
 absl::StatusOr<std::unique_ptr<Store>> OpenStore(const Settings& settings,
                                                  const sigset_t& stop_signals) {
@@ -55,23 +47,19 @@ absl::StatusOr<std::unique_ptr<Store>> OpenStore(const Settings& settings,
   }
 }
 
-void AddProbe(HttpServer& http, const std::string& path,
-              const std::function<absl::Status()>& check) {
-  http.Get(path, Audience::kAnyone,
-           [check](const HttpRequest&) -> absl::StatusOr<HttpResponse> {
-             BMS_RETURN_IF_ERROR(check());
-             return HttpResponse{"text/plain", "ok\n"};
-           });
+absl::Status Readiness(const Health& health, const Acceptor& rpc_port) {
+  if (health.stopping()) return Health::Stopping();
+  // The reason can name the database, and anyone may ask.
+  if (!health.Ready().ok()) {
+    return absl::UnavailableError("the store is failing: see the log");
+  }
+  return rpc_port.listening()
+             ? absl::OkStatus()
+             : absl::UnavailableError("the gRPC port is not open");
 }
 
-void AddRoutes(HttpServer& http, Engine& engine) {
-  AddProbe(http, "/readyz", [&engine] {
-    // The reason can name the database, and anyone may ask.
-    if (engine.health().Ready().ok()) return absl::OkStatus();
-    return engine.health().stopping()
-               ? Health::Stopping()
-               : absl::UnavailableError("the store is failing: see the log");
-  });
+void AddRoutes(HttpServer& http, Engine& engine, const Acceptor& rpc_port) {
+  http.Probe("/readyz", [&] { return Readiness(engine.health(), rpc_port); });
   http.Get("/metrics", Audience::kReaders,
            [&engine](const HttpRequest& request) {
              return HttpResponse{"text/plain; version=0.0.4; charset=utf-8",
@@ -101,7 +89,10 @@ absl::Status Announce(const Settings& settings, const Address& rpc,
 
 absl::Status Serve(const Settings& settings) {
   const sigset_t stop_signals = BlockStopSignals();
-  RaiseDescriptorLimit();
+  BMS_ASSIGN_OR_RETURN(const DescriptorShares shares,
+                       ShareDescriptors(settings.http.limits.max_connections));
+  HttpOptions http_options = settings.http;
+  http_options.limits.max_connections = shares.http_connections;
   const AccessOptions& access = settings.access;
   BMS_ASSIGN_OR_RETURN(const Address rpc_address,
                        Address::Parse(settings.listen));
@@ -110,12 +101,13 @@ absl::Status Serve(const Settings& settings) {
   BMS_RETURN_IF_ERROR(CheckExposure(rpc_address, access));
   BMS_RETURN_IF_ERROR(CheckExposure(http_address, access));
   BMS_ASSIGN_OR_RETURN(const auto tokens, Tokens::Load(access.token_file));
+  BMS_ASSIGN_OR_RETURN(const auto rpc_port, Acceptor::Bind(rpc_address));
 
   // HTTP comes first, so that a node that waits for its database is alive.
   BMS_ASSIGN_OR_RETURN(
       const auto http,
-      HttpServer::Start(http_address, access, settings.http, *tokens));
-  AddProbe(*http, "/healthz", absl::OkStatus);
+      HttpServer::Start(http_address, access, http_options, *tokens));
+  http->Probe("/healthz", absl::OkStatus);
 
   BMS_ASSIGN_OR_RETURN(const auto store, OpenStore(settings, stop_signals));
   if (!store) return absl::OkStatus();
@@ -123,12 +115,14 @@ absl::Status Serve(const Settings& settings) {
                        Engine::Start(*store, settings.engine));
   const HttpApi api(*http, *engine, settings.http.ingest);
   const absl::Cleanup stop_http_before_engine = [&http] { http->Stop(); };
-  AddRoutes(*http, *engine);
+  AddRoutes(*http, *engine, *rpc_port);
   BMS_ASSIGN_OR_RETURN(
-      const auto rpc,
-      RpcServer::Start(rpc_address, access, settings.max_in_flight_mib << 20,
-                       *engine, *tokens));
-  BMS_RETURN_IF_ERROR(Announce(settings, rpc->address(), http->address()));
+      const auto rpc, RpcServer::Start(access, settings.max_in_flight_mib << 20,
+                                       *engine, *tokens));
+  const absl::Cleanup close_port_before_rpc = [&] { rpc_port->Stop(); };
+  BMS_RETURN_IF_ERROR(rpc_port->Start(shares.first_for_rpc,
+                                      [&rpc](int link) { rpc->Adopt(link); }));
+  BMS_RETURN_IF_ERROR(Announce(settings, rpc_port->address(), http->address()));
 
   int signal = 0;
   sigwait(&stop_signals, &signal);

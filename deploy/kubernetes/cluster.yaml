@@ -5,6 +5,8 @@ metadata:
   name: bms
 spec:
   replicas: 3
+  # All old nodes stop before a new one starts, since they cannot read what it writes.
+  strategy: {type: Recreate}
   selector:
     matchLabels: {app.kubernetes.io/name: bms}
   template:

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/cord.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 
 namespace bms::server {
@@ -11,6 +12,8 @@ namespace {
 // The keys of a status's payloads.
 constexpr char kHttpStatusKey[] = "http-status";
 constexpr char kAllowKey[] = "http-allow";
+
+constexpr int kRetrySeconds = 1;
 
 int HttpStatusFor(const absl::Status& status) {
   if (const auto exact = status.GetPayload(kHttpStatusKey)) {
@@ -65,11 +68,30 @@ std::string ErrorJson(const absl::Status& status) {
                    nlohmann::ordered_json::error_handler_t::replace);
 }
 
-HttpResponse ErrorResponse(const absl::Status& status, bool json) {
+std::string ErrorEvent(const absl::Status& status) {
+  return absl::StrCat("event: error\ndata: ", ErrorJson(status), "\n\n");
+}
+
+HttpResponse ErrorResponse(const absl::Status& status,
+                           const HttpRequest& head) {
+  const bool json = head.IsForApi();
   HttpResponse response{
       json ? "application/json" : "text/plain; charset=utf-8",
       (json ? ErrorJson(status) : std::string(status.message())) + "\n",
       HttpStatusFor(status)};
+  if (response.status == 429 || response.status == 503) {
+    if (head.path == "/v1/events" && head.AcceptsEvents()) {
+      // By the standard, an event without an id would erase the client's.
+      int64_t place = 0;
+      const bool resumes =
+          absl::SimpleAtoi(head.Header("last-event-id"), &place);
+      return {"text/event-stream",
+              absl::StrCat("retry: ", 1000 * kRetrySeconds, "\n",
+                           resumes ? absl::StrCat("id: ", place, "\n") : "",
+                           ErrorEvent(status))};
+    }
+    response.headers["Retry-After"] = absl::StrCat(kRetrySeconds);
+  }
   if (response.status == 401) response.headers["WWW-Authenticate"] = "Bearer";
   if (const auto allowed = status.GetPayload(kAllowKey)) {
     response.headers["Allow"] = std::string(*allowed);

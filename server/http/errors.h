@@ -19,7 +19,12 @@ absl::Status WrongMethod(const std::string& allowed);
 // {"error": MESSAGE, "code": NAME}, on one line.
 std::string ErrorJson(const absl::Status& status);
 
-HttpResponse ErrorResponse(const absl::Status& status, bool json);
+// The same as a server-sent event.
+std::string ErrorEvent(const absl::Status& status);
+
+// JSON below /v1/, and elsewhere plain text. A browser's EventSource gives up
+// for good on any status but 200, so it gets a passing refusal as an event.
+HttpResponse ErrorResponse(const absl::Status& status, const HttpRequest& head);
 
 }  // namespace bms::server
 

@@ -4,7 +4,10 @@
 
 #include <utility>
 
-#include "absl/strings/match.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "common/status_macros.h"
 #include "server/base/catching.h"
 #include "server/engine/options.h"
@@ -17,6 +20,23 @@ constexpr int kHttpWorkers = 8;
 
 // A smaller body fits one packet as it is.
 constexpr size_t kLeastCompressedBytes = 1024;
+
+// Accept-Encoding lists codings, each perhaps with a weight, as in "gzip;q=0".
+bool AcceptsGzip(const HttpRequest& request) {
+  const std::string list = absl::StrReplaceAll(
+      absl::AsciiStrToLower(request.Header("accept-encoding")),
+      {{" ", ""}, {"\t", ""}});
+  bool by_wildcard = false;
+  for (const absl::string_view item : absl::StrSplit(list, ',')) {
+    const std::pair<absl::string_view, absl::string_view> coding =
+        absl::StrSplit(item, ";q=");
+    double weight = 1;
+    const bool wanted = !absl::SimpleAtod(coding.second, &weight) || weight > 0;
+    if (coding.first == "gzip" || coding.first == "x-gzip") return wanted;
+    if (coding.first == "*") by_wildcard = wanted;
+  }
+  return by_wildcard;
+}
 
 void Compress(HttpResponse& response) {
   const std::unique_ptr<libdeflate_compressor,
@@ -37,8 +57,7 @@ void AnswerBy(const HttpHandler& handler, const HttpRequest& request,
   absl::StatusOr<HttpResponse> response =
       Catching([&] { return handler(request); });
   if (!response.ok()) return exchange.Refuse(response.status());
-  if (response->body.size() >= kLeastCompressedBytes &&
-      absl::StrContains(request.Header("accept-encoding"), "gzip")) {
+  if (response->body.size() >= kLeastCompressedBytes && AcceptsGzip(request)) {
     Compress(*response);
   }
   exchange.Respond(*std::move(response));
@@ -85,6 +104,19 @@ void HttpServer::Get(const std::string& path, Audience audience,
       });
 }
 
+void HttpServer::Probe(const std::string& path,
+                       std::function<absl::Status()> check) {
+  const auto answer = [check = std::move(check)](
+                          const HttpRequest&,
+                          const std::shared_ptr<HttpExchange>& exchange) {
+    const absl::Status status = check();
+    status.ok() ? exchange->Respond({"text/plain", "ok\n"})
+                : exchange->Refuse(status);
+  };
+  std::lock_guard lock(mutex_);
+  routes_[path] = {"GET", Audience::kAnyone, answer, /*any_host=*/true};
+}
+
 void HttpServer::Route(const std::string& method, const std::string& path,
                        Audience audience, AsyncHttpHandler handler) {
   std::lock_guard lock(mutex_);
@@ -103,8 +135,8 @@ void HttpServer::Stop() {
 }
 
 absl::StatusOr<AsyncHttpHandler> HttpServer::Admit(HttpRequest& head) {
-  BMS_RETURN_IF_ERROR(site_.CheckHost(head));
   BMS_ASSIGN_OR_RETURN(Entry route, Find(head.path));
+  if (!route.any_host) BMS_RETURN_IF_ERROR(site_.CheckHost(head));
   if (route.method == "POST") {
     if (head.method != "POST") return WrongMethod("POST");
     BMS_RETURN_IF_ERROR(site_.CheckOrigin(head));
@@ -123,11 +155,11 @@ absl::StatusOr<AsyncHttpHandler> HttpServer::Admit(HttpRequest& head) {
   return std::move(route.handler);
 }
 
-HttpResponse HttpServer::Refusal(const std::string& path,
+HttpResponse HttpServer::Refusal(const HttpRequest& head,
                                  const absl::Status& status) {
-  const bool api = path.starts_with("/v1/");
   std::lock_guard lock(mutex_);
-  return ErrorResponse(api && report_ ? report_(status) : status, api);
+  return ErrorResponse(head.IsForApi() && report_ ? report_(status) : status,
+                       head);
 }
 
 absl::StatusOr<HttpServer::Entry> HttpServer::Find(const std::string& path) {

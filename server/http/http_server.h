@@ -45,7 +45,10 @@ class HttpServer final : private HttpService {
   // anyone: those are answered at once, whatever the others wait for.
   void Get(const std::string& path, Audience audience, HttpHandler handler);
 
-  // The same for a handler that answers when it is ready. `method` is GET or
+  // A route for anyone, under any Host, that says "ok" if `check` passes.
+  void Probe(const std::string& path, std::function<absl::Status()> check);
+
+  // As Get, for a handler that answers when it is ready. `method` is GET or
   // POST.
   void Route(const std::string& method, const std::string& path,
              Audience audience, AsyncHttpHandler handler);
@@ -64,12 +67,13 @@ class HttpServer final : private HttpService {
     std::string method;
     Audience audience = Audience::kReaders;
     AsyncHttpHandler handler;
+    bool any_host = false;
   };
 
   HttpServer(Site site, bool mutual_tls, const Tokens& tokens);
 
   absl::StatusOr<AsyncHttpHandler> Admit(HttpRequest& head) override;
-  HttpResponse Refusal(const std::string& path,
+  HttpResponse Refusal(const HttpRequest& head,
                        const absl::Status& status) override;
   absl::StatusOr<Entry> Find(const std::string& path);
 

@@ -23,6 +23,11 @@ struct HttpRequest {
     return found == headers.end() ? "" : found->second;
   }
 
+  bool IsForApi() const { return path.starts_with("/v1/"); }
+  bool AcceptsEvents() const {
+    return Header("accept").find("text/event-stream") != std::string::npos;
+  }
+
   std::string method;
   std::string path;
   std::multimap<std::string, std::string> params;  // Of the query, decoded.

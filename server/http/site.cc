@@ -28,6 +28,12 @@ bool IsLoopbackName(const std::string& name) {
   return name == "::1" || name == "localhost" || name.ends_with(".localhost");
 }
 
+bool IsNumber(const std::string& host) {
+  in6_addr number{};
+  return inet_pton(host.starts_with('[') ? AF_INET6 : AF_INET,
+                   BareName(host).c_str(), &number) == 1;
+}
+
 }  // namespace
 
 Site::Site(const Address& address, const AccessOptions& access,
@@ -42,6 +48,11 @@ absl::Status Site::CheckHost(const HttpRequest& request) const {
   const std::string host = request.Header("host");
   // A browser always names one.
   if (!checks_host_ || host.empty() || IsOurs(host)) return absl::OkStatus();
+  // No site can point a number elsewhere, and Prometheus scrapes pods by
+  // theirs.
+  if (request.method != "POST" && IsNumber(host)) {
+    return absl::OkStatus();
+  }
   return absl::PermissionDeniedError(
       absl::StrCat("this server does not answer to the name '", BareName(host),
                    "': use localhost, or give bmsd the name with --http-host"));

@@ -45,7 +45,6 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsFor(
 
 void ConfigureTransport(grpc::ServerBuilder& builder,
                         int64_t max_in_flight_bytes) {
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.SetMaxReceiveMessageSize(kMaxMessageBytes);
   // gRPC inflates a message whole before it looks at that limit.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
@@ -95,16 +94,15 @@ struct RpcServer::Parts {
   Service service;
   std::unique_ptr<grpc::Server> server;
   std::optional<Loop> waker;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> door;
 };
 
-RpcServer::RpcServer(Address address, Engine& engine, const Tokens& tokens)
-    : address_(std::move(address)),
-      engine_(engine),
-      parts_(new Parts{{engine, tokens}, nullptr}) {}
+RpcServer::RpcServer(Engine& engine, const Tokens& tokens)
+    : engine_(engine), parts_(new Parts{{engine, tokens}, nullptr}) {}
 
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(
-    const Address& address, const AccessOptions& access,
-    int64_t max_in_flight_bytes, Engine& engine, const Tokens& tokens) {
+    const AccessOptions& access, int64_t max_in_flight_bytes, Engine& engine,
+    const Tokens& tokens) {
   // Debian's Abseil records the order of all gRPC's locks, under a global one.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   RouteLibraryLogs();
@@ -112,14 +110,18 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   BMS_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(access));
 
-  std::unique_ptr<RpcServer> rpc(new RpcServer(address, engine, tokens));
+  std::unique_ptr<RpcServer> rpc(new RpcServer(engine, tokens));
   grpc::ServerBuilder builder;
   ConfigureTransport(builder, max_in_flight_bytes);
-  builder.AddListeningPort(address.ToString(), credentials,
-                           &rpc->address_.port);
+  rpc->parts_->door = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      credentials);
   builder.RegisterService(&rpc->parts_->service);
   rpc->parts_->server = builder.BuildAndStart();
-  if (!rpc->parts_->server) return CannotListen(address, "--listen");
+  if (!rpc->parts_->server) {
+    return absl::FailedPreconditionError(
+        "gRPC cannot start: check the TLS files, and see the log");
+  }
 
   rpc->parts_->waker.emplace(
       "bms-wake", std::chrono::milliseconds(500),
@@ -130,6 +132,12 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(
         health->SetServingStatus(v1::BmsService::service_full_name(), ready);
       });
   return rpc;
+}
+
+void RpcServer::Adopt(int socket) {
+  grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters link;
+  link.fd = socket;
+  parts_->door->HandleNewConnection(&link);
 }
 
 RpcServer::~RpcServer() {

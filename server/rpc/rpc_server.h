@@ -18,19 +18,19 @@ class RpcServer {
   // `engine` and `tokens` must outlive the server. Past `max_in_flight_bytes`
   // of buffers, gRPC sheds calls.
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(
-      const Address& address, const AccessOptions& access,
-      int64_t max_in_flight_bytes, Engine& engine, const Tokens& tokens);
+      const AccessOptions& access, int64_t max_in_flight_bytes, Engine& engine,
+      const Tokens& tokens);
 
   // Stops the engine, gives the calls a moment to end, and cancels the rest.
   ~RpcServer();
 
-  const Address& address() const { return address_; }  // As bound.
+  // Serves a connected socket, and closes it in the end.
+  void Adopt(int socket);
 
  private:
   struct Parts;
-  RpcServer(Address address, Engine& engine, const Tokens& tokens);
+  RpcServer(Engine& engine, const Tokens& tokens);
 
-  Address address_;
   Engine& engine_;
   std::unique_ptr<Parts> parts_;
 };

@@ -9,6 +9,7 @@ import pytest
 from bms.v1.calibration_pb2 import CreateCalibrationRequest
 
 from faults.postgres import Postgres, database_url
+from support.browser import start_chromium
 from support.certificates import Certificates
 from support.cli import Cli
 from support.series import steps
@@ -75,6 +76,12 @@ def database(session_postgres):
 def cli(tmp_path):
     """The command line, run in tmp_path. Server.bms is the same, aimed at that server."""
     return Cli(cwd=tmp_path)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    with start_chromium() as driver:
+        yield driver
 
 
 @pytest.fixture(scope="session")

@@ -60,6 +60,10 @@ def test_kubernetes_manifests_fit_the_api(file):
         assert through_the_api_model(document) != document
 
 
+def test_an_upgrade_stops_every_old_node_before_it_starts_a_new_one():
+    assert documents("cluster.yaml")[0]["spec"]["strategy"] == {"type": "Recreate"}
+
+
 @pytest.mark.parametrize("file", ["single-node.yaml", "cluster.yaml"])
 def test_bmsd_with_the_pods_settings_answers_its_probes(
     file, database, start_server, certificates, tmp_path

@@ -1,8 +1,10 @@
 """The HTTP port's bounds, and whom it answers. test_access.py has its tokens and TLS."""
 
 import contextlib
+import email.utils
 import gzip
 import random
+import re
 import select
 import socket
 import time
@@ -113,12 +115,15 @@ def test_probes_do_not_queue_behind_requests_that_wait_for_the_store(
         chosen = f"relation = 'bms.streams'::regclass AND granted = {granted}"
         return session_postgres.sql(f"SELECT pid FROM pg_locks WHERE {chosen}").split()
 
-    server = start_server("--database", database)
+    server = start_server("--database", database, "--max-http-connections", 40)
     with ThreadPoolExecutor() as pool:
         pool.submit(session_postgres.sql, "BEGIN", "LOCK bms.streams", "SELECT pg_sleep(60)")
         [locker] = wait_for(lambda: locks(True), "the lock")
-        waiting = [hold(server, b"GET /page/streams HTTP/1.0\r\n\r\n") for _ in range(50)]
+        waiting = [hold(server, b"GET /page/streams HTTP/1.0\r\n\r\n") for _ in range(30)]
         wait_for(lambda: len(locks(False)) == 4, "the node's four reading connections to wait")
+        for _ in range(20):
+            refused = read_to_end(hold(server, b"GET /page/streams HTTP/1.0\r\n\r\n"))
+            assert status_of(refused) == 429 and b"--max-http-connections" in refused
         assert server.get("/healthz")[0] == server.get("/readyz")[0] == 200
         assert select.select(waiting, [], [], 0)[0] == []
         session_postgres.sql(f"SELECT pg_terminate_backend({locker})")
@@ -130,7 +135,7 @@ def test_requests_share_a_connection_and_may_come_in_any_pieces(server):
         b"HEAD /healthz HTTP/1.1\r\n\r\n"
         b"GET /nothing HTTP/1.1\r\nHost: localhost\r\n\r\n"
         b"GET /healthz HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nab\r\n0\r\n\r\n"
-        b"GET /readyz HTTP/1.0\r\n\r\n"
+        b"\r\nGET /readyz HTTP/1.0\r\n\r\n"
     )
     whole = exchange(server.http_address, requests)
     answers = whole.split(b"HTTP/1.1 ")[1:]
@@ -142,7 +147,7 @@ def test_requests_share_a_connection_and_may_come_in_any_pieces(server):
         for byte in requests:
             link.sendall(bytes([byte]))
             time.sleep(0.001)
-        assert read_to_end(link) == whole
+        assert re.sub(b"Date: .*", b"", read_to_end(link)) == re.sub(b"Date: .*", b"", whole)
 
 
 def test_damaged_requests_are_refused_and_harm_nothing(server):
@@ -170,6 +175,45 @@ def test_methods_and_compression(server):
         assert packed.headers["Content-Encoding"] == "gzip"
         assert gzip.decompress(packed.body) == plain.body
         assert "default-src 'self'" in plain.headers["Content-Security-Policy"]
+        for accepted, expected in {
+            "gzip;q=0": None, "br, GZIP ; Q=0.000": None, "*, gzip;q=0": None, "*;q=0": None,
+            "notgzip": None, "gzip;q=0.5": "gzip", "*": "gzip", "*;q=0, gzip": "gzip",
+        }.items():
+            answer = http.get("/", **{"Accept-Encoding": accepted})
+            assert answer.headers["Content-Encoding"] == expected, accepted
+
+
+def test_an_answer_is_dated(server):
+    before = int(time.time())
+    [date] = re.findall(r"Date: (.*)\r", exchange(server.http_address, PROBE + b"\r\n").decode())
+    when = email.utils.parsedate_to_datetime(date)
+    assert email.utils.format_datetime(when, usegmt=True) == date
+    assert before <= when.timestamp() <= time.time()
+
+
+def test_a_blank_line_after_a_body_is_no_request(start_server):
+    server = start_server("--http-timeout", "500ms")
+    request = b"GET /healthz HTTP/1.1\r\nContent-Length: 1\r\n\r\na\r\n"
+    answers = exchange(server.http_address, request * 2)
+    assert re.findall(rb"HTTP/1.1 (\d+)", answers) == [b"200"] * 2
+    assert status_of(exchange(server.http_address, b"\r\n" * 10_000)) == 431
+
+
+def test_a_target_in_absolute_form_names_the_host(server):
+    for target, host, status in (
+        ("http://localhost:9464/v1/streams?prefix=a/", "other.example", 200),
+        ("HTTP://localhost", "localhost", 200),
+        ("http://other.example/v1/streams", "localhost", 403),
+    ):
+        request = f"GET {target} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n"
+        assert status_of(exchange(server.http_address, request.encode())) == status, target
+
+
+@pytest.mark.parametrize("version, statuses", [(b"1.1", [b"100", b"200"]), (b"1.0", [b"200"])])
+def test_only_http_1_1_is_told_to_continue(server, hold, version, statuses):
+    head = PROBE.replace(b"1.1", version) + b"Expect: 100-continue\r\nContent-Length: 1\r\n\r\n"
+    link = hold(server, head + b"a")
+    assert re.findall(rb"HTTP/1.1 (\d+)", read_to_end(link)) == statuses
 
 
 def answers_to(server, host, token=None):
@@ -187,6 +231,16 @@ def test_without_a_login_it_answers_only_to_its_own_names(start_server):
     for host in ("other.example", "localhost.example", "127.0.0.1.example:1", "mylocalhost", "::"):
         assert not answers_to(server, host), host
     assert not answers_to(start_server(), "bench.example")
+
+
+def test_probes_pass_under_any_name_and_reads_under_any_address(start_server):
+    server = start_server("--http-host", "bms.example", "--http-ingest")
+    assert answers_to(server, "10.1.2.3:9464") and answers_to(server, "[fd00::7]:9464")
+    with contextlib.closing(Http(server.http_address)) as http:
+        for path in ("/healthz", "/readyz"):
+            assert http.get(path, Host="node-7.example").status == 200
+        assert http.get("/", Host="node-7.example").status == 403
+        assert http.ask("POST", "/v1/readings", b"{}", {"Host": "10.1.2.3"}).status == 403
 
 
 def test_with_a_login_it_answers_to_any_name(start_server, tmp_path):

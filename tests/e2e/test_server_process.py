@@ -1,13 +1,16 @@
 """bmsd as a program: flags, health, reflection and stopping."""
 
+import contextlib
 import json
 import re
 import subprocess
 
+import pytest
 from bms.v1.event_pb2 import SubscribeRequest
 from google.protobuf.descriptor_pb2 import FileDescriptorProto
 
 from support.api import get_stream, refused, send
+from support.http import connect
 from support.series import steps
 from support.stub import Ingest, Stub
 from support.system import BIN, DEADLINE, ROOT, environment, wait_for
@@ -66,6 +69,43 @@ def test_a_taken_port_is_refused_by_name(server, tmp_path):
         second = bmsd(*(f"{name}={value}" for name, value in {**free, flag: taken}.items()))
         assert second.returncode == 1 and taken in second.stderr and flag in second.stderr
     assert server.stub().serving()
+
+
+@pytest.mark.parametrize("crowded", ["address", "http_address"])
+def test_idle_connections_use_up_neither_the_other_port_nor_their_own_for_good(
+    start_server, crowded
+):
+    server = start_server(start=False)
+    server.under = ["prlimit", "--nofile=128:128"]
+    server.start()
+    assert "128 open files leaves each port 32 connections" in server.log()
+    with contextlib.ExitStack() as idle:
+        for _ in range(150):
+            idle.enter_context(connect(getattr(server, crowded)))
+        if crowded == "address":
+            wait_for(lambda: "gRPC connections are refused" in server.log())
+        else:
+            server.bms("streams", "create", "meanwhile", "--learn")
+        assert server.get("/readyz")[0] == server.get("/v1/streams")[0] == 200
+    server.bms("streams", "create", "afterwards", "--learn", "--retry-for", DEADLINE)
+
+
+def test_too_few_descriptors_are_refused_by_name(start_server):
+    server = start_server(start=False)
+    server.under = ["prlimit", "--nofile=64:64"]
+    server.launch()
+    assert server.wait() == 1 and "LimitNOFILE" in server.log()
+
+
+def test_systemd_gives_up_on_a_bad_address(tmp_path):
+    text = (ROOT / "deploy/systemd/bmsd.service").read_text()
+    unit = dict(re.findall(r"^(\w+)=(\d+)$", text, re.M))
+    # A start may then take a second, and those that are allowed still fit into the interval.
+    starts = int(unit["StartLimitBurst"]) + 1
+    assert starts * (int(unit["RestartSec"]) + 1) < int(unit["StartLimitIntervalSec"])
+    refusal = bmsd("--listen", "nonsense", "--data-dir", tmp_path / "data")
+    assert refusal.returncode == 1 and "HOST:PORT" in refusal.stderr
+    assert not (tmp_path / "data").exists(), "it failed only after the slow check of its store"
 
 
 def test_health_is_told_over_http_and_by_the_health_command(server):

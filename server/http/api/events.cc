@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "bms/v1/event.pb.h"
 #include "common/convert.h"
@@ -88,9 +87,7 @@ class EventFollower final : public ReadSession {
   void End(const absl::Status& status) override {
     if (std::exchange(ended_, true)) return;
     if (!started_) return exchange_->Refuse(status);
-    exchange_->EndEvents(absl::StrCat(
-        "event: error\ndata: ", ErrorJson(ReportRefusal(engine_, status)),
-        "\n\n"));
+    exchange_->EndEvents(ErrorEvent(ReportRefusal(engine_, status)));
   }
 
   Engine& engine_;
@@ -148,7 +145,7 @@ absl::Status StartEvents(Engine& engine, const HttpRequest& request,
       Query::Of(request, {"stream", "prefix", "kind", "after_cursor",
                           "from_start", "follow", "page_size"}));
   BMS_ASSIGN_OR_RETURN(bool follow, query.Flag("follow"));
-  follow |= absl::StrContains(request.Header("accept"), "text/event-stream");
+  follow |= request.AcceptsEvents();
   BMS_ASSIGN_OR_RETURN(const v1::SubscribeRequest subscribe,
                        SubscriptionFor(request, query, follow));
   BMS_ASSIGN_OR_RETURN(const int size, query.PageSize());

@@ -1,5 +1,8 @@
 #include "server/http/transport/connection.h"
 
+#include <netinet/tcp.h>
+
+#include <algorithm>
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/beast/http/status.hpp>
@@ -7,6 +10,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
 #include "common/status_macros.h"
 #include "server/base/catching.h"
 #include "server/http/errors.h"
@@ -20,12 +24,32 @@ constexpr size_t kBodyReadBytes = 32 << 10;
 // What any connection may hold, so that probes and acknowledgements always fit.
 constexpr size_t kUncountedBytes = 16 << 10;
 
+// Of the connections, this many or a quarter are kept for the probes.
+constexpr int64_t kConnectionsForProbes = 16;
+
+// A follower may take this many timeouts over a write. TCP tells a sender of
+// its reader's progress only every 64 KiB or more, which is a hundred events.
+constexpr int kFollowerPatience = 20;
+
+// What the kernel may queue for a follower. Left to itself it takes megabytes,
+// and a write then waits until a third of them are read.
+constexpr int kFollowerQueueBytes = 16 << 10;
+
+absl::Status NoRoomFor(int64_t most, const char* what) {
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "the server is at its limit of ", most, " ", what,
+      ": raise --max-http-connections, or the limit on open files"));
+}
+
 // `framing` holds the headers that say where the body ends.
 std::string HeadOf(const HttpResponse& response, const std::string& framing) {
   namespace http = boost::beast::http;
   std::string head = absl::StrCat(
       "HTTP/1.1 ", response.status, " ",
       std::string(http::obsolete_reason(http::int_to_status(response.status))),
+      "\r\nDate: ",
+      absl::FormatTime("%a, %d %b %Y %H:%M:%S GMT", absl::Now(),
+                       absl::UTCTimeZone()),
       "\r\nContent-Type: ", response.content_type,
       "\r\nCache-Control: no-store"
       "\r\nX-Content-Type-Options: nosniff"
@@ -64,6 +88,7 @@ void HttpConnection::Close() {
   StopClock();
   Reserve(0).IgnoreError();
   after_sending_ = nullptr;
+  if (sends_events_) --port_.followers;
   if (cancel_) std::exchange(cancel_, nullptr)();
   port_.connections.erase(place_);
   if (port_.last_call && port_.connections.empty()) port_.last_call->cancel();
@@ -75,8 +100,7 @@ void HttpConnection::NextRequest() {
   if (port_.last_call) return Close();
   parser_.emplace();
   handler_ = nullptr;
-  head_only_ = overdue_ = owes_answer_ = false;
-  arriving_ = received_.size() > 0;
+  head_only_ = arriving_ = overdue_ = owes_answer_ = false;
   received_.shrink_to_fit();
   Reserve(0).IgnoreError();
   StartClock();
@@ -87,7 +111,7 @@ void HttpConnection::Parse() {
   while (!parser_->is_done()) {
     const absl::StatusOr<bool> advanced = parser_->Consume(received_);
     const HttpRequest& request = parser_->request();
-    path_ = request.path;
+    if (parser_->got_some() && !std::exchange(arriving_, true)) StartClock();
     absl::Status status = advanced.status();
     status.Update(Reserve(request.body.size()));
     if (!status.ok()) return AnswerWith(status);
@@ -95,14 +119,10 @@ void HttpConnection::Parse() {
     if (handler_) continue;
 
     if (status = Admit(); !status.ok()) return AnswerWith(status);
-    if (!parser_->is_done() &&
+    if (!parser_->is_done() && parser_->speaks_1_1() &&
         absl::EqualsIgnoreCase(request.Header("expect"), "100-continue")) {
       arriving_ = false;
-      return Write("HTTP/1.1 100 Continue\r\n\r\n", [this] {
-        arriving_ = true;
-        StartClock();
-        Parse();
-      });
+      return Write("HTTP/1.1 100 Continue\r\n\r\n", [this] { Parse(); });
     }
   }
   Dispatch();
@@ -128,17 +148,38 @@ void HttpConnection::ReadRequest() {
        [this](const Error& error, size_t count) {
          if (error) return overdue_ ? ReadRequest() : Close();
          received_.commit(count);
-         if (!std::exchange(arriving_, true)) StartClock();
          Parse();
        });
 }
 
+// A connection that waits for the server cannot be closed to make room, so
+// some are left to the routes that answer at once.
+absl::Status HttpConnection::CheckRoom() {
+  const int64_t all = port_.limits.max_connections;
+  const int64_t most = all - std::min(kConnectionsForProbes, all / 4);
+  if (!parser_->request().grant || std::ssize(port_.connections) <= most) {
+    return absl::OkStatus();
+  }
+  const int64_t busy = std::ranges::count_if(
+      port_.connections,
+      [](const auto& each) { return !each->waits_for_client(); });
+  return busy < most ? absl::OkStatus()
+                     : NoRoomFor(most, "HTTP requests at once");
+}
+
 void HttpConnection::Dispatch() {
+  if (const absl::Status room = CheckRoom(); !room.ok()) {
+    return AnswerWith(room);
+  }
   StopClock();
   arriving_ = false;
   owes_answer_ = true;
   const absl::Status status = Catching([this] {
-    handler_(std::move(parser_->request()), shared_from_this());
+    // The head stays here, for a refusal.
+    std::string body = std::exchange(parser_->request().body, {});
+    HttpRequest request = parser_->request();
+    request.body = std::move(body);
+    handler_(std::move(request), shared_from_this());
     return absl::OkStatus();
   });
   if (!status.ok()) AnswerWith(status);
@@ -175,7 +216,7 @@ void HttpConnection::OnAbandoned(std::function<void()> cancel) {
   asio::post(port_.io,
              std::function<void()>([this, self = shared_from_this(),
                                     cancel = std::move(cancel)]() mutable {
-               if (closed_) return cancel();
+               if (closed_ || refused_events_) return cancel();
                cancel_ = std::move(cancel);
              }));
 }
@@ -184,8 +225,8 @@ void HttpConnection::Answer(const HttpResponse& response) {
   cancel_ = nullptr;
   arriving_ = false;
   // Where a request was not read to its end, the next cannot be found.
-  const bool again =
-      parser_->is_done() && parser_->keep_alive() && !port_.last_call;
+  const bool again = parser_->is_done() && parser_->keep_alive() &&
+                     !port_.last_call && !refused_events_;
   const std::string head = HeadOf(
       response,
       absl::StrCat("Content-Length: ", response.body.size(),
@@ -197,16 +238,34 @@ void HttpConnection::Answer(const HttpResponse& response) {
 void HttpConnection::AnswerWith(const absl::Status& refusal) {
   std::string().swap(parser_->request().body);
   Reserve(0).IgnoreError();
-  Answer(port_.service.Refusal(path_, refusal));
+  Answer(port_.service.Refusal(parser_->request(), refusal));
+}
+
+// Followers stay for good, so they get only half of the connections.
+bool HttpConnection::BeginEvents() {
+  const int64_t most = (port_.limits.max_connections + 1) / 2;
+  if (port_.followers >= most) {
+    refused_events_ = true;
+    if (cancel_) std::exchange(cancel_, nullptr)();
+    AnswerWith(NoRoomFor(most, "followers over HTTP"));
+    return false;
+  }
+  ++port_.followers;
+  sends_events_ = true;
+  setsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT,
+             &kFollowerQueueBytes, sizeof kFollowerQueueBytes);
+  return true;
 }
 
 void HttpConnection::WriteEvents(const std::string& text,
                                  std::function<void()> then) {
   const bool chunked = parser_->speaks_1_1();
   std::string bytes;
-  if (!std::exchange(sends_events_, true)) {
+  if (!sends_events_) {
+    if (refused_events_ || !BeginEvents()) return;
     bytes = HeadOf({"text/event-stream"},
                    absl::StrCat(chunked ? "Transfer-Encoding: chunked\r\n" : "",
+                                "X-Accel-Buffering: no\r\n"  // For nginx.
                                 "Connection: close\r\n"));
     if (head_only_) return Write(bytes, [this] { Close(); });
     Drain();
@@ -289,7 +348,8 @@ void HttpConnection::Flush() {
 void HttpConnection::StartClock() {
   waits_for_client_ = true;
   port_.connections.splice(port_.connections.end(), port_.connections, place_);
-  clock_.expires_after(port_.limits.timeout);
+  clock_.expires_after(port_.limits.timeout *
+                       (sends_events_ ? kFollowerPatience : 1));
   clock_.async_wait([this, self = shared_from_this()](const Error& error) {
     // The clock may have been stopped or started again as it ran out.
     if (error || !waits_for_client_ ||

@@ -31,6 +31,7 @@ struct HttpPort {
   // A connection moves to the back whenever it starts to wait for its client.
   std::list<std::shared_ptr<HttpConnection>> connections;
   int64_t bytes_in_flight = 0;
+  int64_t followers = 0;  // Connections that send events.
   // Ends the grace of a port that is stopping.
   std::optional<asio::steady_timer> last_call;
 };
@@ -64,10 +65,12 @@ class HttpConnection final
   void Parse();
   absl::Status Admit();
   void ReadRequest();
+  absl::Status CheckRoom();
   void Dispatch();
 
   void Answer(const HttpResponse& response);
   void AnswerWith(const absl::Status& refusal);
+  bool BeginEvents();
   void WriteEvents(const std::string& text, std::function<void()> then);
   void Linger();
   void Drain();
@@ -97,12 +100,12 @@ class HttpConnection final
   // Of the present request.
   std::optional<RequestParser> parser_;
   AsyncHttpHandler handler_;
-  std::string path_;
   bool head_only_ = false;
   bool arriving_ = false;
   bool overdue_ = false;
   bool owes_answer_ = false;
   bool sends_events_ = false;
+  bool refused_events_ = false;
   std::function<void()> cancel_;
 };
 

@@ -19,8 +19,8 @@ class HttpService {
   virtual ~HttpService() = default;
   // Judges a request before its body is read.
   virtual absl::StatusOr<AsyncHttpHandler> Admit(HttpRequest& head) = 0;
-  // `path` is empty if the request did not get that far.
-  virtual HttpResponse Refusal(const std::string& path,
+  // `head` is as much of the request as has arrived.
+  virtual HttpResponse Refusal(const HttpRequest& head,
                                const absl::Status& status) = 0;
 };
 

@@ -1,9 +1,11 @@
 #include "server/http/transport/request_parser.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "server/engine/options.h"
@@ -52,6 +54,13 @@ RequestParser::RequestParser() {
 }
 
 absl::StatusOr<bool> RequestParser::Consume(boost::beast::flat_buffer& bytes) {
+  // Some clients end a body with a line break that its length leaves out.
+  while (!got_some() && bytes.size() > 0 &&
+         absl::StrContains("\r\n",
+                           *static_cast<const char*>(bytes.data().data()))) {
+    bytes.consume(1);
+    if (++head_bytes_ > kMaxHttpHeadBytes) return HeadTooLarge();
+  }
   if (bytes.size() == 0) return false;
   const bool in_head = !is_header_done();
   Error error;
@@ -84,7 +93,15 @@ void RequestParser::on_request_impl(boost::beast::http::verb, Text method,
                                     Text target, int version, Error& error) {
   version_ = version;
   request_.method = std::string(method);
-  const auto [path, query] = SplitAt({target.data(), target.size()}, '?');
+  auto [path, query] = SplitAt({target.data(), target.size()}, '?');
+  // The absolute form, as clients send it to a proxy.
+  if (absl::StartsWithIgnoreCase(path, "http://") ||
+      absl::StartsWithIgnoreCase(path, "https://")) {
+    path.remove_prefix(path.find("//") + 2);
+    const size_t slash = std::min(path.find('/'), path.size());
+    target_host_ = std::string(path.substr(0, slash));
+    path = slash < path.size() ? path.substr(slash) : "/";
+  }
   request_.path = Unescape(path);
   for (const absl::string_view param :
        absl::StrSplit(query, '&', absl::SkipEmpty())) {
@@ -108,6 +125,10 @@ void RequestParser::on_field_impl(boost::beast::http::field, Text name,
       absl::AsciiStrToLower({name.data(), name.size()}));
   if (!first) header->second += ", ";
   header->second.append(value.data(), value.size());
+}
+
+void RequestParser::on_header_impl(Error&) {
+  if (!target_host_.empty()) request_.headers["host"] = target_host_;
 }
 
 size_t RequestParser::on_body_impl(Text piece, Error&) {

@@ -31,17 +31,18 @@ class RequestParser final : public boost::beast::http::basic_parser<true> {
                        int version, Error& error) override;
   void on_field_impl(boost::beast::http::field, Text name, Text value,
                      Error& error) override;
+  void on_header_impl(Error&) override;
   size_t on_body_impl(Text piece, Error&) override;
   size_t on_chunk_body_impl(uint64_t, Text piece, Error& error) override {
     return on_body_impl(piece, error);
   }
   void on_response_impl(int, Text, int, Error&) override {}
-  void on_header_impl(Error&) override {}
   void on_body_init_impl(const boost::optional<uint64_t>&, Error&) override {}
   void on_chunk_header_impl(uint64_t, Text, Error&) override {}
   void on_finish_impl(Error&) override {}
 
   HttpRequest request_;
+  std::string target_host_;  // If the target names one, it replaces Host.
   int version_ = 11;
   size_t head_bytes_ = 0;
   size_t header_count_ = 0;

@@ -27,6 +27,7 @@ class Server:
         folder.mkdir(parents=True, exist_ok=True)
         self.flags = [str(flag) for flag in flags]
         self.env = dict(env or {})
+        self.under: list[str] = []  # A program that runs it, such as prlimit.
         self.data_dir = folder / "data"
         self._log = folder / "bmsd.log"
         self._ports = (Port(), Port())
@@ -42,7 +43,7 @@ class Server:
             command += ["--data-dir", str(self.data_dir)]
         with self._log.open("ab") as log:
             self.process = subprocess.Popen(
-                command + self.flags,
+                self.under + command + self.flags,
                 env=environment(self.env),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
