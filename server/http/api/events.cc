@@ -40,6 +40,8 @@ class EventPager final : public ReadSession {
 
   void End(const absl::Status& status) override {
     if (status.ok()) return Answer(/*more=*/false);
+    // Retention has overtaken the page, and the next request will hear of it.
+    if (absl::IsOutOfRange(status) && count_ > 0) return Answer(/*more=*/true);
     if (!std::exchange(answered_, true)) exchange_->Refuse(status);
   }
 
