@@ -180,9 +180,10 @@ class Client:
         parts += [(request(new_series=True), values) for values in others]
         return upload(self._endpoint, "CreateCalibration", parts, Calibration)
 
-    def import_calibration(self, name: str, text: str) -> Calibration:
-        """Stores the text of a calibration file, such as another Calibration's `file`."""
-        request = calibration_pb2.ImportCalibrationRequest(name=name, file=text)
+    def import_calibration(self, name: str, text: str | Any) -> Calibration:
+        """Stores a calibration that was made elsewhere, or the text of its file."""
+        file = getattr(text, "file", text)
+        request = calibration_pb2.ImportCalibrationRequest(name=name, file=file)
         return self._call("ImportCalibration", request, Calibration)
 
     def get_calibration(self, name: str) -> Calibration:
