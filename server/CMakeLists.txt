@@ -29,17 +29,25 @@ add_library(bms_engine STATIC
   engine/calls/calibrations.cc
   engine/calls/events.cc
   engine/calls/format1_training.cc
+  engine/calls/readings.cc
   engine/calls/streams.cc
+  engine/encoding/bucketer.cc
+  engine/encoding/chunk.cc
+  engine/encoding/column.cc
   engine/encoding/records.cc
   engine/engine.cc
   engine/feed/feed.cc
   engine/feed/subscription.cc
   engine/feed/tail.cc
   engine/health.cc
+  engine/ingest/batch_rules.cc
   engine/ingest/committer.cc
   engine/ingest/roster.cc
   engine/ingest/stream_state.cc
   engine/ingest/writer.cc
+  engine/kept/edits.cc
+  engine/kept/keeper.cc
+  engine/kept/scan.cc
   engine/metrics.cc
   engine/scope.cc
   sessions/batch_writers.cc
@@ -51,7 +59,7 @@ target_compile_definitions(bms_engine PUBLIC BMS_VERSION="${PROJECT_VERSION}")
 # Designated initialisers leave the other members to their defaults.
 target_compile_options(bms_engine PUBLIC -Wno-missing-field-initializers)
 target_link_libraries(bms_engine
-  PUBLIC bms_common bms_messages bms_store absl::strings nlohmann_json::nlohmann_json
+  PUBLIC bms_common bms_messages bms_store absl::cord absl::strings nlohmann_json::nlohmann_json
     prometheus-cpp::core Threads::Threads
   PRIVATE fmt::fmt OpenSSL::Crypto PkgConfig::DEFLATE spdlog::spdlog)
 

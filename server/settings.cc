@@ -61,12 +61,41 @@ CLI::Option* Duration(CLI::App& app, const char* name, milliseconds& value,
       ->type_name("TIME");
 }
 
+int64_t ParseSize(const std::string& flag, const std::string& text) {
+  const size_t split = text.find_first_not_of("0123456789.");
+  const std::map<std::string, double> units = {
+      {"b", 1},        {"kb", 1e3},     {"mb", 1e6},
+      {"gb", 1e9},     {"tb", 1e12},    {"kib", 0x1p10},
+      {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
+  const auto unit = units.find(absl::AsciiStrToLower(
+      absl::StripAsciiWhitespace(text.substr(std::min(split, text.size())))));
+  double count = 0;
+  // A bare number other than 0 is more likely meant as MiB than as bytes.
+  if (text == "0" ||
+      (unit != units.end() && absl::SimpleAtod(text.substr(0, split), &count) &&
+       (count *= unit->second) <= 1000 * units.at("tib"))) {
+    return static_cast<int64_t>(count);
+  }
+  throw CLI::ValidationError(
+      flag,
+      "'" + text + "' is not a size up to 1000TiB, like 500MiB or 20GB, or 0");
+}
+
 void AddStoreFlags(CLI::App& app, Settings& settings) {
   app.option_defaults()->group("Store");
   Flag(app, "--data-dir", "DIR", settings.data_dir,
        "The folder of the embedded store");
   Flag(app, "--database", "URL", settings.database,
        "Use PostgreSQL instead: postgresql://user@host/name");
+  WithVariable(app.add_option_function<std::string>(
+                   "--keep-readings",
+                   [&settings](const std::string& text) {
+                     settings.engine.keep_readings_bytes =
+                         ParseSize("--keep-readings", text);
+                   },
+                   "The room for the readings of all streams; 0 keeps none"))
+      ->type_name("SIZE")
+      ->default_str("1GiB");
   Duration(
       app, "--retention-age", settings.engine.retention_age,
       "Remove events older than this, like 90d; unset, age does not count");
@@ -114,6 +143,8 @@ void AddLimitFlags(CLI::App& app, Settings& settings) {
   Limit(app, "--max-writers", engine.max_writers, "At once on this node");
   Limit(app, "--max-subscribers", engine.max_subscribers,
         "At once on this node");
+  Limit(app, "--max-waiting-calls", engine.max_waiting_calls,
+        "Calls and HTTP requests that wait for the store, on this node");
   Limit(app, "--max-analyses", engine.max_analyses,
         "Calibrate, detect and classify calls at once", 1, 256);
   Limit(app, "--max-analysis-readings", engine.max_analysis_readings,
@@ -221,6 +252,7 @@ std::variant<Settings, int> ParseSettings(int argc, const char* const* argv) {
     return app.exit(error) == 0 ? 0 : 2;
   }
   settings.http.limits.max_in_flight_bytes = settings.max_in_flight_mib << 20;
+  settings.http.limits.max_waiting = settings.engine.max_waiting_calls;
   return settings;
 }
 

@@ -10,10 +10,12 @@
 #include "server/base/threads.h"
 #include "server/engine/calls/calibrations.h"
 #include "server/engine/calls/events.h"
+#include "server/engine/calls/readings.h"
 #include "server/engine/calls/streams.h"
 #include "server/engine/feed/feed.h"
 #include "server/engine/health.h"
 #include "server/engine/ingest/committer.h"
+#include "server/engine/kept/keeper.h"
 #include "server/engine/metrics.h"
 #include "server/engine/options.h"
 #include "server/store/store.h"
@@ -34,6 +36,7 @@ class Engine {
 
   Calibrations& calibrations() { return calibrations_; }
   Streams& streams() { return streams_; }
+  Readings& readings() { return readings_; }
   Events& events() { return events_; }
   Feed& feed() { return feed_; }
   Health& health() { return health_; }
@@ -64,8 +67,10 @@ class Engine {
   Metrics metrics_;
   Health health_;
   Feed feed_;
+  Keeper keeper_;
   Committer committer_;
   Calibrations calibrations_;
+  Readings readings_;
   Events events_;
   Streams streams_;
   Pool workers_;

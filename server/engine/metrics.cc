@@ -53,6 +53,12 @@ Metrics::Metrics()
                          .Add({})),
       store_up(
           Gauges(registry, "bms_store_up", "1 while the store works.").Add({})),
+      kept_bytes(Gauges(registry, "bms_kept_readings_bytes",
+                        "The room that kept readings take.")
+                     .Add({})),
+      kept_limit_bytes(Gauges(registry, "bms_kept_readings_limit_bytes",
+                              "The room that they may take.")
+                           .Add({})),
       commit_seconds(Durations(registry, "bms_commit_duration_seconds",
                                "Time that the store takes for one commit.")),
       acknowledgement_seconds(Durations(

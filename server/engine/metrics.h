@@ -37,6 +37,8 @@ struct Metrics {
   prometheus::Counter& spikes;
   prometheus::Counter& store_failures;
   prometheus::Gauge& store_up;
+  prometheus::Gauge& kept_bytes;
+  prometheus::Gauge& kept_limit_bytes;
   prometheus::Histogram& commit_seconds;
   prometheus::Histogram& acknowledgement_seconds;
 

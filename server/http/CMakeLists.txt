@@ -16,6 +16,7 @@ add_library(bms_http STATIC
   api/batch_json.cc
   api/events.cc
   api/query.cc
+  api/readings.cc
   api/streams.cc
   errors.cc
   http_server.cc

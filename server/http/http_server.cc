@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "common/status_macros.h"
@@ -65,11 +66,13 @@ void AnswerBy(const HttpHandler& handler, const HttpRequest& request,
 
 }  // namespace
 
-HttpServer::HttpServer(Site site, bool mutual_tls, const Tokens& tokens)
+HttpServer::HttpServer(Site site, bool mutual_tls, const Tokens& tokens,
+                       int64_t max_waiting)
     : site_(std::move(site)),
       mutual_tls_(mutual_tls),
       tokens_(tokens),
-      waiting_(kMaxWaitingCalls, "HTTP requests that wait for the store"),
+      waiting_(max_waiting,
+               "HTTP requests that wait for the store (--max-waiting-calls)"),
       workers_(std::in_place, "bms-http-work", kHttpWorkers) {}
 
 HttpServer::~HttpServer() { Stop(); }
@@ -77,9 +80,9 @@ HttpServer::~HttpServer() { Stop(); }
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(
     const Address& address, const AccessOptions& access,
     const HttpOptions& options, const Tokens& tokens) {
-  std::unique_ptr<HttpServer> http(
-      new HttpServer(Site(address, access, options.hosts),
-                     !access.tls_client_ca.empty(), tokens));
+  std::unique_ptr<HttpServer> http(new HttpServer(
+      Site(address, access, options.hosts), !access.tls_client_ca.empty(),
+      tokens, options.limits.max_waiting));
   BMS_ASSIGN_OR_RETURN(
       http->listener_,
       HttpListener::Start(address, access, options.limits, *http));
@@ -114,13 +117,13 @@ void HttpServer::Probe(const std::string& path,
                 : exchange->Refuse(status);
   };
   std::lock_guard lock(mutex_);
-  routes_[path] = {"GET", Audience::kAnyone, answer, /*any_host=*/true};
+  routes_.insert({path, {"GET", Audience::kAnyone, answer, /*any_host=*/true}});
 }
 
 void HttpServer::Route(const std::string& method, const std::string& path,
                        Audience audience, AsyncHttpHandler handler) {
   std::lock_guard lock(mutex_);
-  routes_[path] = {method, audience, std::move(handler)};
+  routes_.insert({path, {method, audience, std::move(handler)}});
 }
 
 void HttpServer::Open(std::function<absl::Status(absl::Status)> report) {
@@ -135,14 +138,9 @@ void HttpServer::Stop() {
 }
 
 absl::StatusOr<AsyncHttpHandler> HttpServer::Admit(HttpRequest& head) {
-  BMS_ASSIGN_OR_RETURN(Entry route, Find(head.path));
+  BMS_ASSIGN_OR_RETURN(Entry route, Find(head));
   if (!route.any_host) BMS_RETURN_IF_ERROR(site_.CheckHost(head));
-  if (route.method == "POST") {
-    if (head.method != "POST") return WrongMethod("POST");
-    BMS_RETURN_IF_ERROR(site_.CheckOrigin(head));
-  } else if (head.method != "GET" && head.method != "HEAD") {
-    return WrongMethod("GET, HEAD");
-  }
+  if (route.method == "POST") BMS_RETURN_IF_ERROR(site_.CheckOrigin(head));
   if (route.audience == Audience::kAnyone) return std::move(route.handler);
 
   if (mutual_tls_ && !head.has_certificate) {
@@ -162,10 +160,16 @@ HttpResponse HttpServer::Refusal(const HttpRequest& head,
                        head);
 }
 
-absl::StatusOr<HttpServer::Entry> HttpServer::Find(const std::string& path) {
+absl::StatusOr<HttpServer::Entry> HttpServer::Find(const HttpRequest& head) {
   std::lock_guard lock(mutex_);
-  const auto found = routes_.find(path);
-  if (found != routes_.end()) return found->second;
+  const std::string method = head.method == "HEAD" ? "GET" : head.method;
+  std::vector<std::string> allowed;
+  for (auto [each, end] = routes_.equal_range(head.path); each != end; ++each) {
+    const Entry& route = each->second;
+    if (route.method == method) return route;
+    allowed.push_back(route.method == "GET" ? "GET, HEAD" : route.method);
+  }
+  if (!allowed.empty()) return WrongMethod(absl::StrJoin(allowed, ", "));
   return report_ ? absl::NotFoundError("no such page")
                  : absl::UnavailableError("the server is starting");
 }

@@ -70,20 +70,21 @@ class HttpServer final : private HttpService {
     bool any_host = false;
   };
 
-  HttpServer(Site site, bool mutual_tls, const Tokens& tokens);
+  HttpServer(Site site, bool mutual_tls, const Tokens& tokens,
+             int64_t max_waiting);
 
   absl::StatusOr<AsyncHttpHandler> Admit(HttpRequest& head) override;
   HttpResponse Refusal(const HttpRequest& head,
                        const absl::Status& status) override;
-  absl::StatusOr<Entry> Find(const std::string& path);
+  absl::StatusOr<Entry> Find(const HttpRequest& head);
 
   const Site site_;
   const bool mutual_tls_;
   const Tokens& tokens_;
   std::atomic<bool> stopped_ = false;
 
-  std::mutex mutex_;  // Guards the next two.
-  std::map<std::string, Entry> routes_;
+  std::mutex mutex_;                          // Guards the next two.
+  std::multimap<std::string, Entry> routes_;  // One for each method.
   std::function<absl::Status(absl::Status)> report_;
 
   std::unique_ptr<HttpListener> listener_;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bms/v1/stream.pb.h"
+#include "common/convert.h"
 
 namespace bms::server {
 namespace {
@@ -46,8 +47,6 @@ void AddStreamGauges(const std::vector<v1::Stream>& streams,
              "The level's rise for each reading, or 0 without a drift.");
   auto& learning = Gauges(registry, "bms_stream_learning",
                           "1 while the stream still learns its noise.");
-  auto& last = Gauges(registry, "bms_stream_last_reading_timestamp_seconds",
-                      "When the latest reading arrived.");
   for (const v1::Stream& stream : streams) {
     const prometheus::Labels labels = {{"stream", stream.name()}};
     score.Add(labels).Set(stream.score());
@@ -56,10 +55,41 @@ void AddStreamGauges(const std::vector<v1::Stream>& streams,
     learning.Add(labels).Set(stream.learning());
     if (stream.has_level()) level.Add(labels).Set(stream.level());
     if (stream.has_noise_ratio()) noise.Add(labels).Set(stream.noise_ratio());
-    if (stream.has_last_reading_time()) {
-      const auto& time = stream.last_reading_time();
-      last.Add(labels).Set(time.seconds() + time.nanos() * 1e-9);
+  }
+}
+
+// Whether each stream's sensor lives, and how far back its readings reach.
+void AddLifeGauges(const std::vector<v1::Stream>& streams,
+                   prometheus::Registry& registry) {
+  auto& created = Gauges(registry, "bms_stream_created_timestamp_seconds",
+                         "When the stream was created.");
+  auto& reading = Gauges(registry, "bms_stream_last_reading_timestamp_seconds",
+                         "When the latest reading arrived.");
+  auto& value = Gauges(registry, "bms_stream_last_value_timestamp_seconds",
+                       "When the latest reading arrived that was not missing.");
+  auto& sensor = Gauges(registry, "bms_stream_sensor_state",
+                        "1, labelled with the state of the sensor.");
+  auto& kept = Gauges(registry, "bms_stream_kept_readings",
+                      "How many indices back the kept readings reach.");
+  auto& kept_from = Gauges(registry, "bms_stream_kept_from_timestamp_seconds",
+                           "The time of the oldest reading that is kept.");
+  for (const v1::Stream& message : streams) {
+    const StoredStream stream = common::FromMessage(message);
+    prometheus::Labels labels = {{"stream", stream.name}};
+    const auto set_time = [&labels](auto& family,
+                                    std::optional<absl::Time> time) {
+      if (!time) return;
+      family.Add(labels).Set(absl::ToDoubleSeconds(*time - absl::UnixEpoch()));
+    };
+    set_time(created, stream.create_time);
+    set_time(reading, stream.last_reading_time);
+    set_time(value, stream.last_value_time);
+    kept.Add(labels).Set(stream.detector.next_index - stream.kept_from_index);
+    if (stream.axis == Axis::kTime && stream.kept_from_coordinate) {
+      kept_from.Add(labels).Set(*stream.kept_from_coordinate);
     }
+    labels["state"] = Name(stream.sensor_state);
+    sensor.Add(labels).Set(1);
   }
 }
 
@@ -79,7 +109,9 @@ std::string MetricsText(Engine& engine, const Scope& scope) {
         engine.feed().worst_lag());
   gauge("bms_analyses", "Analyses being uploaded or run.",
         engine.analysis_quota().taken());
-  AddStreamGauges(UnclosedStreams(engine, scope), now);
+  const std::vector<v1::Stream> streams = UnclosedStreams(engine, scope);
+  AddStreamGauges(streams, now);
+  AddLifeGauges(streams, now);
 
   const prometheus::TextSerializer serializer;
   return serializer.Serialize(engine.metrics().registry.Collect()) +

@@ -17,6 +17,7 @@ inline constexpr size_t kMaxHttpFields = 100;  // Headers, or query parameters.
 
 struct HttpLimits {
   int64_t max_connections = 4096;
+  int64_t max_waiting = 4096;  // Requests that wait for the store.
   // For a whole request to arrive, for a whole answer to be taken, and for a
   // connection to lie idle.
   std::chrono::milliseconds timeout{30'000};

@@ -44,6 +44,8 @@ using ServiceBase =
             v1::BmsService::WithCallbackMethod_SwitchCalibration,
             v1::BmsService::WithCallbackMethod_CloseStream,
             v1::BmsService::WithCallbackMethod_DeleteStream,
+            v1::BmsService::WithCallbackMethod_ListReadings,
+            v1::BmsService::WithCallbackMethod_ListBuckets,
             v1::BmsService::WithCallbackMethod_GetEvent,
             v1::BmsService::WithCallbackMethod_ListEvents,
             v1::BmsService::WithCallbackMethod_ClassifyEvent>::Type;
@@ -80,6 +82,8 @@ class Service final : public ServiceBase {
   BMS_UNARY(SwitchCalibration, v1::Stream, kAdmin, streams, Switch)
   BMS_UNARY(CloseStream, v1::Stream, kIngest, streams, Close)
   BMS_UNARY(DeleteStream, Empty, kAdmin, streams, Delete)
+  BMS_UNARY(ListReadings, v1::ListReadingsResponse, kRead, readings, List)
+  BMS_UNARY(ListBuckets, v1::ListBucketsResponse, kRead, readings, Buckets)
   BMS_UNARY(GetEvent, v1::Event, kRead, events, Get)
   BMS_UNARY(ListEvents, v1::ListEventsResponse, kRead, events, List)
 #undef BMS_UNARY
@@ -113,9 +117,9 @@ class Service final : public ServiceBase {
       v1::ClassifyResponse* response) override {
     return Unary(*context, kRead, engine_.analysis_quota(), engine_.analysts(),
                  *response, [this, context, request](const Scope& scope) {
-                   return server::ClassifyEvent(engine_.events(), *request,
-                                                scope,
-                                                gate_.WhileWanted(*context));
+                   return server::ClassifyEvent(
+                       engine_.events(), engine_.readings(), *request, scope,
+                       gate_.WhileWanted(*context));
                  });
   }
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "server/engine/fence.h"
 #include "server/sessions/write_session.h"
 
 namespace bms::server {
@@ -11,6 +12,8 @@ namespace {
 constexpr char kSharedWriterId[] = "single batches";
 
 constexpr std::chrono::seconds kKeepIdleSessions{30};
+// Nodes that post to one stream at once take it from each other.
+constexpr int kMostAttemptsWhenFenced = 100;
 
 }  // namespace
 
@@ -19,6 +22,7 @@ struct BatchWriters::Job {
   std::shared_ptr<const Grant> grant;
   Done done;
   Quota::Slot slot;
+  int attempts = 0;
 };
 
 // Has one job at a time, so each acknowledgement is that job's.
@@ -26,13 +30,17 @@ class BatchWriters::Session final : public WriteSession {
  public:
   // `first` is written once the stream is open.
   Session(BatchWriters& owner, std::shared_ptr<Job> first)
-      : WriteSession(owner.engine_), owner_(owner), job_(std::move(first)) {}
+      : WriteSession(owner.engine_),
+        owner_(owner),
+        unit_(first->single.open.unit()),
+        job_(std::move(first)) {}
 
   // False if the job needs a new session.
   bool Take(const std::shared_ptr<Job>& job) {
     std::unique_lock lock(mutex_);
     // What looks like a gap may have been filled through another node.
-    if (over_ || job->grant != grant() ||
+    const std::string& unit = job->single.open.unit();
+    if (over_ || job->grant != grant() || (!unit.empty() && unit != unit_) ||
         job->single.batch.first_index() > next_index_) {
       return false;
     }
@@ -66,9 +74,11 @@ class BatchWriters::Session final : public WriteSession {
     const bool reused = reused_;
     lock.unlock();
     if (!job) return;
-    // Another node may have had the stream since the last batch. A batch that
-    // names its index is safe to try again, whatever became of it.
-    if (reused && !job->single.append && absl::IsUnavailable(status)) {
+    // A batch that was fenced is not stored. One that names its index is safe
+    // to try again whatever became of it, as when a kept session has gone
+    // stale.
+    if ((IsFenced(status) && ++job->attempts < kMostAttemptsWhenFenced) ||
+        (reused && !job->single.append && absl::IsUnavailable(status))) {
       return owner_.BeginLater(job);
     }
     owner_.Complete(*job, status);
@@ -84,6 +94,7 @@ class BatchWriters::Session final : public WriteSession {
   }
 
   BatchWriters& owner_;  // It is there for as long as any job is.
+  const std::string unit_;
   std::atomic<bool> started_ = false;
   std::mutex mutex_;  // Guards the rest.
   std::shared_ptr<Job> job_;

@@ -40,6 +40,12 @@ EventPlan::EventPlan(const EventQuery& query) {
   if (!query.stream) walk = 1024 + 4 * int64_t{query.limit};
 }
 
+int64_t RoomAdded(const StreamUpdate& update) {
+  int64_t room = 0;
+  for (const ChunkRecord& chunk : update.chunks) room += chunk.room;
+  return room;
+}
+
 absl::Status NoSuchCalibration(const std::string& name) {
   return absl::NotFoundError("there is no calibration " + Quoted(name));
 }

@@ -17,6 +17,10 @@ namespace bms::server {
 // The most events that one transaction removes, so that commits wait little.
 inline constexpr int kRemovalBatch = 1000;
 
+// The columns of a stream's row that make its Holding, in order.
+inline constexpr char kHoldingColumns[] =
+    "room, replay_from, revision, packed_to, kept_from, kept_from_coordinate";
+
 // The names from `first` up to, but not including, `end`.
 struct NameRange {
   std::string first;
@@ -35,6 +39,8 @@ struct EventPlan {
   int64_t last_cursor = std::numeric_limits<int64_t>::max();
   int64_t walk = 0;
 };
+
+int64_t RoomAdded(const StreamUpdate& update);
 
 template <typename Record>
 absl::StatusOr<Record> OnlyRecord(absl::StatusOr<std::vector<Record>> records,

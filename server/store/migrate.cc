@@ -5,6 +5,7 @@
 
 #include "common/status_macros.h"
 #include "server/store/open.h"
+#include "server/store/postgres/chunks.h"
 #include "server/store/postgres/database.h"
 #include "server/store/sqlite/folder.h"
 
@@ -30,11 +31,20 @@ std::vector<Param> ColumnsOf(const std::vector<CalibrationRecord>& page) {
 }
 
 std::vector<Param> ColumnsOf(const std::vector<StreamRecord>& page) {
-  return Params(Column(page, &StreamRecord::name),
-                Column(page, &StreamRecord::calibration),
-                Column(page, &StreamRecord::epoch),
-                Column(page, &StreamRecord::writer_id),
-                Column(page, &StreamRecord::state));
+  std::vector<Param> params = Params(Column(page, &StreamRecord::name),
+                                     Column(page, &StreamRecord::calibration),
+                                     Column(page, &StreamRecord::epoch),
+                                     Column(page, &StreamRecord::writer_id),
+                                     Column(page, &StreamRecord::state));
+  for (const auto member :
+       {&Holding::room, &Holding::replay_from, &Holding::revision,
+        &Holding::packed_to, &Holding::kept_from,
+        &Holding::kept_from_coordinate}) {
+    params.push_back(Column(page, [member](const StreamRecord& stream) {
+      return stream.holding.*member;
+    }));
+  }
+  return params;
 }
 
 std::vector<Param> ColumnsOf(const std::vector<EventRecord>& page) {
@@ -58,20 +68,56 @@ absl::Status CopyTable(Connection& db, const char* insert, int64_t& count,
   }
 }
 
+// Copies a stream's detector and chunks.
+absl::Status CopyReadings(Store& source, const std::string& stream,
+                          Connection& db) {
+  BMS_ASSIGN_OR_RETURN(const std::string detector, source.ReadDetector(stream));
+  if (!detector.empty()) {
+    BMS_RETURN_IF_ERROR(db.Query("INSERT INTO bms.detectors VALUES ($1, $2)",
+                                 Params(stream, detector))
+                            .status());
+  }
+  ChunkQuery query{
+      .stream = stream, .with_data = true, .limit = kRecordsPerStatement};
+  for (;;) {
+    const auto page = source.ReadChunks(query);
+    if (!page.ok() || page->empty()) return page.status();
+    std::vector<postgres::StreamChunk> chunks;
+    for (const ChunkRecord& chunk : *page) chunks.push_back({stream, chunk});
+    std::vector<Param> params;
+    postgres::AddChunkColumns(chunks, params);
+    BMS_RETURN_IF_ERROR(db.Query("INSERT INTO bms.chunks SELECT * FROM "
+                                 "unnest($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+                                 params)
+                            .status());
+    query.from_index = page->back().end_index;
+  }
+}
+
 // Epochs of deleted streams stay behind: no commit under one can reach `db`.
 absl::StatusOr<StoreContents> CopyStore(Store& source, Connection& db) {
   StoreContents copied;
   CursorRange range;
+  std::vector<std::string> names;
   BMS_RETURN_IF_ERROR(CopyTable<CalibrationRecord>(
       db, "INSERT INTO bms.calibrations SELECT * FROM unnest($1, $2, $3)",
       copied.calibrations, [&](const CalibrationRecord& last) {
         return source.ListCalibrations(last.name, kRecordsPerStatement);
       }));
   BMS_RETURN_IF_ERROR(CopyTable<StreamRecord>(
-      db, "INSERT INTO bms.streams SELECT * FROM unnest($1, $2, $3, $4, $5)",
+      db,
+      "INSERT INTO bms.streams "
+      "SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
       copied.streams, [&](const StreamRecord& last) {
-        return source.ListStreams("", last.name, kRecordsPerStatement);
+        auto page = source.ListStreams("", last.name, kRecordsPerStatement);
+        if (page.ok()) {
+          for (const StreamRecord& each : *page) names.push_back(each.name);
+        }
+        return page;
       }));
+  for (const std::string& name : names) {
+    BMS_RETURN_IF_ERROR(CopyReadings(source, name, db));
+  }
   BMS_RETURN_IF_ERROR(CopyTable<EventRecord>(
       db, "INSERT INTO bms.events SELECT * FROM unnest($1, $2, $3, $4, $5)",
       copied.events,

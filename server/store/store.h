@@ -1,5 +1,5 @@
-// Where calibrations, streams and events are kept. The store is the only thing
-// that nodes share.
+// Where calibrations, streams, readings and events are kept. The store is the
+// only thing that nodes share.
 
 #ifndef BMS_SERVER_STORE_STORE_H_
 #define BMS_SERVER_STORE_STORE_H_
@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/store/chunk_record.h"
 
 namespace bms::server {
 
@@ -28,6 +29,7 @@ struct StreamRecord {
   int64_t epoch = 0;
   std::string writer_id;  // Of the latest writer.
   std::string state;      // The engine's bytes.
+  Holding holding = {};   // The store sets this.
 };
 
 struct EventRecord {
@@ -36,6 +38,11 @@ struct EventRecord {
   int kind = 0;  // 1 to 31.
   int64_t create_micros = 0;
   std::string payload;  // The engine's bytes.
+};
+
+struct SavedDetector {
+  int64_t next_index = 0;  // Becomes Holding::replay_from.
+  std::string state;
 };
 
 // One stream's part of a commit.
@@ -49,6 +56,8 @@ struct StreamUpdate {
   // kNotFound if the new calibration is absent. Nothing of a failed update is
   // stored, and the others are not affected.
   absl::Status result;
+  std::vector<ChunkRecord> chunks = {};  // The stream's next, in order.
+  std::optional<SavedDetector> detector = {};
 };
 
 struct StreamClaim {
@@ -106,8 +115,9 @@ class Store {
   virtual absl::StatusOr<StreamRecord> GetStream(const std::string& name) = 0;
   virtual absl::StatusOr<std::vector<StreamRecord>> ListStreams(
       const std::string& prefix, const std::string& after_name, int limit) = 0;
-  // Deletes its events too. Many go in several steps, oldest first, so after a
-  // failure the stream may remain without some of them.
+  // Deletes its chunks, at once, and its events. Many events go in several
+  // steps, oldest first, so after a failure the stream may remain without some
+  // of them.
   virtual absl::Status DeleteStream(const std::string& name) = 0;
 
   // Raises the stream's epoch and returns the stream. Every commit under an
@@ -118,6 +128,17 @@ class Store {
   // Stores the updates, at most one a stream, in one transaction, and fills in
   // their results and cursors.
   virtual absl::Status Commit(std::span<StreamUpdate> updates) = 0;
+
+  // The state that a commit last saved, or empty.
+  virtual absl::StatusOr<std::string> ReadDetector(
+      const std::string& stream) = 0;
+  virtual absl::StatusOr<std::vector<ChunkRecord>> ReadChunks(
+      const ChunkQuery& query) = 0;
+  // Each list has at most `limit` streams. One is unpacked from `least_lag`
+  // indices on. Their room may leave out their newest raw chunk.
+  virtual absl::StatusOr<Survey> SurveyChunks(int64_t least_lag, int limit) = 0;
+  // Makes the edits, at most one a stream, in one transaction.
+  virtual absl::Status EditChunks(std::span<const ChunkEdit> edits) = 0;
 
   virtual absl::StatusOr<EventPage> ReadEvents(const EventQuery& query) = 0;
 

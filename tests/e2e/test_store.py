@@ -40,7 +40,7 @@ def test_a_second_server_on_the_folder_is_refused_and_the_first_goes_on(server, 
 
 
 @pytest.mark.parametrize(
-    "offset, byte, complaint", [(63, 2, "is of the newer format 2"), (4096, 0, "is damaged")]
+    "offset, byte, complaint", [(63, 99, "is of the newer format 99"), (4096, 0, "is damaged")]
 )
 def test_an_unfit_store_is_refused_by_name_and_left_alone(server, client, offset, byte, complaint):
     assert server.stop() == 0

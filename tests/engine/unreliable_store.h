@@ -22,14 +22,18 @@ class UnreliableStore final : public Store {
   std::atomic<int> unreported_commits = 0;
   // Commits wait while this is set.
   std::atomic<bool> held = false;
-  // The most bytes of states that a commit has had.
+  // The most bytes of states and readings that a commit has had.
   std::atomic<size_t> largest_commit = 0;
   std::atomic<bool> has_listener = false;
 
   absl::Status Commit(std::span<StreamUpdate> updates) override {
     held.wait(true);
     size_t bytes = 0;
-    for (const StreamUpdate& update : updates) bytes += update.state.size();
+    for (const StreamUpdate& update : updates) {
+      bytes += update.state.size();
+      if (update.detector) bytes += update.detector->state.size();
+      for (const ChunkRecord& chunk : update.chunks) bytes += chunk.data.size();
+    }
     largest_commit = std::max<size_t>(largest_commit, bytes);
     const int period = commit_fault_period;
     const int turn = period > 0 ? ++commits_ % period : -1;
@@ -82,6 +86,19 @@ class UnreliableStore final : public Store {
   }
   absl::StatusOr<StreamRecord> Claim(const StreamClaim& claim) override {
     return store_.Claim(claim);
+  }
+  absl::StatusOr<std::string> ReadDetector(const std::string& stream) override {
+    return store_.ReadDetector(stream);
+  }
+  absl::StatusOr<std::vector<ChunkRecord>> ReadChunks(
+      const ChunkQuery& query) override {
+    return store_.ReadChunks(query);
+  }
+  absl::StatusOr<Survey> SurveyChunks(int64_t least_lag, int limit) override {
+    return store_.SurveyChunks(least_lag, limit);
+  }
+  absl::Status EditChunks(std::span<const ChunkEdit> edits) override {
+    return store_.EditChunks(edits);
   }
   absl::StatusOr<int64_t> Trim(int64_t before_micros,
                                int64_t max_count) override {

@@ -67,9 +67,9 @@ TEST_F(SqliteFiles, RefusesANewerFormat) {
   for (const bool killed : {false, true}) {
     MakeSample(killed);
     std::string bytes = ReadFile(file_);
-    bytes[63] = 2;  // The header's user version.
+    bytes[63] = 99;  // The header's user version.
     WriteFile(file_, bytes);
-    ExpectRefusal(StatusCode::kFailedPrecondition, "newer format 2");
+    ExpectRefusal(StatusCode::kFailedPrecondition, "newer format 99");
   }
 }
 

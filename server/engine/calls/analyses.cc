@@ -1,5 +1,7 @@
 #include "server/engine/calls/analyses.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,6 +12,51 @@
 #include "server/engine/options.h"
 
 namespace bms::server {
+namespace {
+
+// An event is classified from this many readings on each side.
+constexpr int64_t kClassifyReach = 128;
+// A change this near is the event itself, as when a warning is confirmed.
+constexpr int64_t kSameChangeReadings = 8;
+
+// The kept readings around an event, up to the stream's changes before and
+// after it. If those before it are gone, its own excerpt.
+absl::StatusOr<Excerpt> ReadingsAround(const v1::Event& event, Events& events,
+                                       Readings& readings, const Scope& scope) {
+  const int64_t index = event.index();
+  int64_t from = std::max<int64_t>(index - kClassifyReach, 0);
+  int64_t to = index + kClassifyReach;
+  for (const bool earlier : {true, false}) {
+    v1::ListEventsRequest request;
+    request.mutable_filter()->set_stream(event.stream());
+    request.mutable_filter()->add_kinds(v1::EVENT_KIND_CHANGE);
+    request.set_page_token(absl::StrCat(event.cursor()));
+    request.set_newest_first(earlier);
+    request.set_page_size(2);
+    BMS_ASSIGN_OR_RETURN(const auto near, events.List(request, scope));
+    for (const v1::Event& other : near.events()) {
+      const int64_t apart = other.index() - index;
+      if (apart < -kSameChangeReadings) from = std::max(from, other.index());
+      if (apart > kSameChangeReadings) to = std::min(to, other.index());
+    }
+  }
+  BMS_ASSIGN_OR_RETURN(const ReadingPage page,
+                       readings.Page(event.stream(), {from, to}, 0, scope));
+  if (page.kept_from_index >
+          std::max<int64_t>(index - kSameChangeReadings, 0) ||
+      page.values.empty()) {
+    return common::FromMessage(event).excerpt;
+  }
+  Excerpt excerpt;
+  for (size_t i = 0; i < page.values.size(); ++i) {
+    if (!std::isfinite(page.values[i])) continue;
+    excerpt.indices.push_back(page.first_index + static_cast<int64_t>(i));
+    excerpt.values.push_back(page.values[i]);
+  }
+  return excerpt;
+}
+
+}  // namespace
 
 absl::Status Upload::Append(const double* values, int count, bool new_series) {
   started_ = true;
@@ -31,6 +78,10 @@ absl::Status Upload::Append(const double* values, int count, bool new_series) {
 absl::Status DetectJob::Add(const Request& request) {
   if (!upload_.started()) {
     BMS_ASSIGN_OR_RETURN(options_, common::FromMessage(request.options()));
+    for (const int kind : request.kinds()) {
+      BMS_RETURN_IF_ERROR(CheckEventKind(kind));
+      kinds_.push_back(kind);
+    }
   }
   BMS_RETURN_IF_ERROR(
       upload_.Append(request.values().data(), request.values_size()));
@@ -50,7 +101,15 @@ absl::StatusOr<v1::DetectResponse> DetectJob::Run(Progress progress) {
   BMS_ASSIGN_OR_RETURN(
       const Detection detection,
       Detect(upload_.series().front(), coordinates_, options_));
-  return common::ToMessage(detection);
+  v1::DetectResponse response = common::ToMessage(detection);
+  auto& events = *response.mutable_events();
+  events.erase(std::remove_if(events.begin(), events.end(),
+                              [this](const v1::Event& event) {
+                                return std::ranges::count(kinds_,
+                                                          event.kind()) == 0;
+                              }),
+               events.end());
+  return response;
 }
 
 absl::Status CalibrateJob::Add(const Request& request) {
@@ -88,16 +147,17 @@ absl::StatusOr<v1::ClassifyResponse> ClassifyJob::Run(Progress progress) {
 }
 
 absl::StatusOr<v1::ClassifyResponse> ClassifyEvent(
-    Events& events, const v1::ClassifyEventRequest& request, const Scope& scope,
-    Progress progress) {
+    Events& events, Readings& readings, const v1::ClassifyEventRequest& request,
+    const Scope& scope, Progress progress) {
   v1::GetEventRequest which;
   which.set_cursor(request.cursor());
   BMS_ASSIGN_OR_RETURN(const v1::Event event, events.Get(which, scope));
-  const Excerpt excerpt = common::FromMessage(event).excerpt;
+  BMS_ASSIGN_OR_RETURN(const Excerpt excerpt,
+                       ReadingsAround(event, events, readings, scope));
   if (!excerpt.indices.empty() && event.index() <= excerpt.indices.front()) {
     return absl::FailedPreconditionError(absl::StrCat(
         "event ", request.cursor(), " lies at index ", event.index(),
-        ", but took so long to show that its readings start at ",
+        ", but the readings that are kept of it start at ",
         excerpt.indices.front(), ": classify your own copy of the readings"));
   }
   ClassifyOptions options = common::FromMessage(request.options());

@@ -15,6 +15,7 @@
 #include "common/messages.h"
 #include "server/engine/calls/calibrations.h"
 #include "server/engine/calls/events.h"
+#include "server/engine/calls/readings.h"
 
 namespace bms::server {
 
@@ -47,6 +48,7 @@ class DetectJob {
   Upload upload_;
   std::vector<double> coordinates_;
   DetectOptions options_;
+  std::vector<int> kinds_;  // Each a v1::EventKind.
 };
 
 class CalibrateJob {
@@ -82,8 +84,8 @@ class ClassifyJob {
 };
 
 absl::StatusOr<v1::ClassifyResponse> ClassifyEvent(
-    Events& events, const v1::ClassifyEventRequest& request, const Scope& scope,
-    Progress progress);
+    Events& events, Readings& readings, const v1::ClassifyEventRequest& request,
+    const Scope& scope, Progress progress);
 
 }  // namespace bms::server
 

@@ -4,6 +4,7 @@
 #define BMS_SERVER_ENGINE_CALLS_EVENTS_H_
 
 #include "absl/status/statusor.h"
+#include "bms/resources.h"
 #include "common/messages.h"
 #include "server/engine/scope.h"
 #include "server/store/store.h"
@@ -24,7 +25,19 @@ class Events {
   Store& store_;
 };
 
-// What `filter` selects within `scope`.
+// The part of a filter that only an event's own fields can answer.
+class EventBounds {
+ public:
+  explicit EventBounds(const v1::EventFilter& filter);
+  bool Contain(const v1::Event& event) const;
+
+ private:
+  ReadingRange range_;
+};
+
+absl::Status CheckEventKind(int kind);  // A v1::EventKind.
+
+// What the store can select of `filter`, within `scope`.
 absl::StatusOr<EventQuery> QueryFor(const v1::EventFilter& filter,
                                     const Scope& scope);
 

@@ -13,6 +13,7 @@
 #include "server/base/log.h"
 #include "server/engine/calls/paging.h"
 #include "server/engine/encoding/records.h"
+#include "server/engine/fence.h"
 
 namespace bms::server {
 namespace {
@@ -21,14 +22,35 @@ namespace {
 // commit, but hardly this often in a row.
 constexpr int kAmendAttempts = 10;
 
-// A listing reads few records at a time: under the longest window, each holds
-// half a megabyte of readings.
+// A listing reads few records at a time: one of an earlier format holds its
+// detector, which under the longest window is half a megabyte.
 constexpr int kStreamsAtOnce = 64;
 
-absl::Status CheckOneSource(const std::string& calibration, bool learn) {
-  if (calibration.empty() || !learn) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      "a stream has a calibration or learns, not both: leave one out");
+absl::Status CheckCreation(const v1::CreateStreamRequest& request) {
+  if (!request.calibration().empty() && request.learn()) {
+    return absl::InvalidArgumentError(
+        "a stream has a calibration or learns, not both: leave one out");
+  }
+  if (!request.learn() &&
+      (request.has_min_shift() || request.has_min_shift_percent())) {
+    return absl::InvalidArgumentError(
+        "a smallest shift is for a stream that learns: add learn, or give it "
+        "when calibrating");
+  }
+  return CheckText("unit", request.unit());
+}
+
+v1::CreateStreamRequest CreationIn(const v1::IngestOpen& open) {
+  v1::CreateStreamRequest request;
+  request.set_name(open.stream());
+  request.set_calibration(open.calibration());
+  request.set_learn(open.learn());
+  request.set_unit(open.unit());
+  if (open.has_min_shift()) request.set_min_shift(open.min_shift());
+  if (open.has_min_shift_percent()) {
+    request.set_min_shift_percent(open.min_shift_percent());
+  }
+  return request;
 }
 
 std::string RandomWriterId() {
@@ -37,8 +59,8 @@ std::string RandomWriterId() {
 }
 
 absl::Status OpenedElsewhere(const std::string& stream) {
-  return absl::UnavailableError(absl::StrCat(
-      "stream '", stream, "' was opened elsewhere just now: try again"));
+  return Fenced(absl::StrCat("stream '", stream,
+                             "' was opened elsewhere just now: try again"));
 }
 
 }  // namespace
@@ -46,10 +68,8 @@ absl::Status OpenedElsewhere(const std::string& stream) {
 absl::StatusOr<v1::Stream> Streams::Create(
     const v1::CreateStreamRequest& request, const Scope& scope) {
   BMS_RETURN_IF_ERROR(scope.Check(request.name()));
-  BMS_RETURN_IF_ERROR(CheckOneSource(request.calibration(), request.learn()));
-  BMS_ASSIGN_OR_RETURN(
-      const StreamRecord record,
-      Insert(request.name(), request.calibration(), request.learn(), ""));
+  BMS_RETURN_IF_ERROR(CheckCreation(request));
+  BMS_ASSIGN_OR_RETURN(const StreamRecord record, Insert(request, ""));
   return DecodeStream(record);
 }
 
@@ -114,8 +134,10 @@ absl::StatusOr<v1::Stream> Streams::Close(const v1::CloseStreamRequest& request,
 absl::Status Streams::Delete(const v1::DeleteStreamRequest& request,
                              const Scope& scope) {
   BMS_RETURN_IF_ERROR(scope.Check(request.name()));
+  BMS_RETURN_IF_ERROR(keeper_.Shrink(request.name()));
   std::lock_guard lock(MutexFor(request.name()));
   BMS_RETURN_IF_ERROR(health_.Watch(store_.DeleteStream(request.name())));
+  keeper_.Added(0, 0);  // So that it counts the room anew.
   LogInfo(absl::StrCat("deleted stream '", request.name(), "'"));
   CheckWriter(request.name());
   return absl::OkStatus();
@@ -129,7 +151,7 @@ absl::StatusOr<std::shared_ptr<Writer>> Streams::Open(
   BMS_RETURN_IF_ERROR(request.resume()
                           ? CheckName("writer id", request.writer_id())
                           : CheckText("writer id", request.writer_id()));
-  BMS_RETURN_IF_ERROR(CheckOneSource(request.calibration(), request.learn()));
+  BMS_RETURN_IF_ERROR(CheckCreation(CreationIn(request)));
   BMS_RETURN_IF_ERROR(health_.Ready());
 
   std::lock_guard lock(MutexFor(name));
@@ -141,6 +163,7 @@ absl::StatusOr<std::shared_ptr<Writer>> Streams::Open(
   BMS_ASSIGN_OR_RETURN(stream, DecodeStream(record));
   if (stream.closed()) return StreamIsClosed(name);
   BMS_ASSIGN_OR_RETURN(StreamState state, Load(record));
+  if (!request.unit().empty()) state.SetUnit(request.unit());
 
   auto writer =
       std::make_shared<Writer>(record, std::move(state), committer_, sink);
@@ -160,8 +183,11 @@ absl::StatusOr<Streams::Inspection> Streams::Inspect(const std::string& name,
   BMS_RETURN_IF_ERROR(scope.Check(name));
   BMS_ASSIGN_OR_RETURN(const StreamRecord record, store_.GetStream(name));
   BMS_ASSIGN_OR_RETURN(const v1::Stream stream, DecodeStream(record));
-  BMS_ASSIGN_OR_RETURN(const StreamState state, Load(record));
-  return Inspection{common::FromMessage(stream), state.course()};
+  BMS_ASSIGN_OR_RETURN(const Calibration calibration,
+                       calibrations_.Load(record.calibration));
+  BMS_ASSIGN_OR_RETURN(Course course,
+                       StreamState::CourseOf(store_, record, calibration));
+  return Inspection{common::FromMessage(stream), std::move(course)};
 }
 
 void Streams::CheckWriter(const std::string& name) {
@@ -179,18 +205,19 @@ void Streams::EndWriters(const absl::Status& status) {
   for (const auto& writer : roster_.Writers()) writer->Finish(status);
 }
 
-absl::StatusOr<StreamRecord> Streams::Insert(const std::string& name,
-                                             std::string calibration,
-                                             bool learn,
-                                             const std::string& writer_id) {
-  if (learn) {
+absl::StatusOr<StreamRecord> Streams::Insert(
+    const v1::CreateStreamRequest& request, const std::string& writer_id) {
+  const std::string& name = request.name();
+  std::string calibration = request.calibration();
+  if (request.learn()) {
     BMS_ASSIGN_OR_RETURN(calibration, calibrations_.ForLearning());
   }
   BMS_ASSIGN_OR_RETURN(const Calibration loaded,
                        calibrations_.Load(calibration));
+  BMS_ASSIGN_OR_RETURN(const std::string state,
+                       StreamState::Initial(request, loaded));
   absl::StatusOr<StreamRecord> record = health_.Watch(store_.CreateStream(
-      {name, calibration, 0, writer_id, StreamState::Initial(loaded)},
-      max_count_));
+      {name, calibration, 0, writer_id, state}, max_count_));
   if (record.ok()) {
     LogInfo(absl::StrCat("created stream '", name, "' with calibration '",
                          calibration, "'"));
@@ -217,7 +244,7 @@ absl::StatusOr<StreamRecord> Streams::ClaimForWriter(
         absl::StrCat("there is no stream '", name,
                      "': name a calibration to create it, or let it learn"));
   } else {
-    record = Insert(name, request.calibration(), request.learn(), id);
+    record = Insert(CreationIn(request), id);
     if (!absl::IsAlreadyExists(record.status())) return record;
     return OpenedElsewhere(name);
   }
@@ -231,7 +258,7 @@ absl::StatusOr<StreamRecord> Streams::ClaimForWriter(
 absl::StatusOr<StreamState> Streams::Load(const StreamRecord& record) {
   BMS_ASSIGN_OR_RETURN(const Calibration calibration,
                        calibrations_.Load(record.calibration));
-  return StreamState::Load(record, calibration);
+  return StreamState::Load(store_, record, calibration, keeps_readings_);
 }
 
 // Applies `amend` if it is `needed`, and returns the stream either way.
@@ -250,9 +277,11 @@ absl::StatusOr<v1::Stream> Streams::Amend(
     BMS_ASSIGN_OR_RETURN(record, health_.Watch(store_.Claim({name, {}})));
     BMS_ASSIGN_OR_RETURN(stream, DecodeStream(record));
     if (!needed(stream)) return stream;
-    BMS_ASSIGN_OR_RETURN(StreamState state, Load(record));
-    amend(state);
-    Snapshot snapshot = state.TakeSnapshot();
+    absl::StatusOr<StreamState> state = Load(record);
+    if (IsFenced(state.status())) continue;
+    BMS_RETURN_IF_ERROR(state.status());
+    amend(*state);
+    Snapshot snapshot = state->TakeSnapshot();
     committer_.Commit({&snapshot, 1});
     const StreamUpdate& update = snapshot.update;
     if (absl::IsAborted(update.result)) continue;

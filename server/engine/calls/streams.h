@@ -26,12 +26,14 @@ namespace bms::server {
 class Streams {
  public:
   Streams(Store& store, Calibrations& calibrations, Committer& committer,
-          Health& health, int64_t max_count)
+          Keeper& keeper, Health& health, const EngineOptions& options)
       : store_(store),
         calibrations_(calibrations),
         committer_(committer),
+        keeper_(keeper),
         health_(health),
-        max_count_(max_count) {}
+        max_count_(options.max_streams),
+        keeps_readings_(options.keep_readings_bytes > 0) {}
 
   absl::StatusOr<v1::Stream> Create(const v1::CreateStreamRequest& request,
                                     const Scope& scope);
@@ -65,8 +67,7 @@ class Streams {
   void EndWriters(const absl::Status& status);
 
  private:
-  absl::StatusOr<StreamRecord> Insert(const std::string& name,
-                                      std::string calibration, bool learn,
+  absl::StatusOr<StreamRecord> Insert(const v1::CreateStreamRequest& request,
                                       const std::string& writer_id);
   absl::StatusOr<StreamRecord> ClaimForWriter(const v1::IngestOpen& request,
                                               const WriterSink& sink);
@@ -82,8 +83,10 @@ class Streams {
   Store& store_;
   Calibrations& calibrations_;
   Committer& committer_;
+  Keeper& keeper_;
   Health& health_;
   const int64_t max_count_;
+  const bool keeps_readings_;
   Roster roster_;
   std::array<std::mutex, 64> mutexes_;
 };

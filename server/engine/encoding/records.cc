@@ -7,14 +7,20 @@
 #include "bms/v1/event.pb.h"
 #include "common/convert.h"
 #include "common/status_macros.h"
+#include "server/engine/encoding/chunk.h"
 #include "server/engine/encoding/stored.pb.h"
 
 namespace bms::server {
 namespace {
 
-// Format 2 has the fields of format 1 and more. A node that knew only those
-// would hand out kinds of event that nobody asked for, so it must refuse these.
-constexpr char kRecordFormat = 2;
+// Each format has the fields of the last and more. A node that knew only those
+// would miss the readings that a stream needs replayed, so it must refuse
+// these.
+constexpr char kRecordFormat = 3;
+constexpr char kFirstFormatWithReadings = 3;
+
+// This many missing readings in a row are a dead sensor, and not a hiccup.
+constexpr int64_t kOnlyMissingReadings = 20;
 
 std::string EncodeRecord(const google::protobuf::MessageLite& message) {
   std::string bytes(1 + message.ByteSizeLong(), kRecordFormat);
@@ -38,6 +44,27 @@ absl::Status DecodeRecord(const std::string& bytes, const std::string& stream,
   return absl::OkStatus();
 }
 
+// Fills in what the formats before kept readings lacked.
+void CompleteEarlierState(v1::Stream& stream) {
+  stream.set_kept_from_index(stream.next_index());
+  if (stream.has_last_reading_time() &&
+      stream.missing_count() < stream.next_index()) {
+    *stream.mutable_last_value_time() = stream.last_reading_time();
+  }
+}
+
+v1::SensorState SensorStateOf(const stored::StreamState& state) {
+  const v1::Stream& stream = state.stream();
+  if (!stream.has_last_reading_time()) return v1::SENSOR_STATE_NEVER_BEGAN;
+  if (!stream.has_last_value_time() ||
+      state.missing_at_end() >= kOnlyMissingReadings) {
+    return v1::SENSOR_STATE_ONLY_MISSING;
+  }
+  return stream.has_noise_ratio() && stream.noise_ratio() == 0
+             ? v1::SENSOR_STATE_STUCK
+             : v1::SENSOR_STATE_LIVE;
+}
+
 }  // namespace
 
 std::string EncodeState(const stored::StreamState& state) {
@@ -47,12 +74,29 @@ std::string EncodeState(const stored::StreamState& state) {
 absl::StatusOr<stored::StreamState> DecodeState(const StreamRecord& record) {
   stored::StreamState state;
   BMS_RETURN_IF_ERROR(DecodeRecord(record.state, record.name, state));
+  if (record.state[0] < kFirstFormatWithReadings) {
+    CompleteEarlierState(*state.mutable_stream());
+  }
   return state;
 }
 
 absl::StatusOr<v1::Stream> DecodeStream(const StreamRecord& record) {
   BMS_ASSIGN_OR_RETURN(stored::StreamState state, DecodeState(record));
+  const v1::SensorState sensor_state = SensorStateOf(state);
   v1::Stream stream = std::move(*state.mutable_stream());
+  stream.set_sensor_state(sensor_state);
+  if (state.has_last_time()) stream.set_last_coordinate(state.last_time());
+  const Holding& holding = record.holding;
+  if (holding.kept_from > stream.kept_from_index()) {
+    stream.set_kept_from_index(holding.kept_from);
+    if (stream.has_kept_from_coordinate()) {
+      stream.set_kept_from_coordinate(
+          FromOrderKey(holding.kept_from_coordinate));
+    }
+  }
+  if (stream.kept_from_index() >= stream.next_index()) {
+    stream.clear_kept_from_coordinate();
+  }
   stream.set_name(record.name);
   stream.set_calibration(record.calibration);
   stream.set_epoch(record.epoch);

@@ -17,7 +17,7 @@ Feed::Feed(Store& store, Health& health, const EngineOptions& options,
       quota_(options.max_subscribers, "subscribers (--max-subscribers)"),
       tail_(latest, options.tail_bytes),
       readers_("bms-catch-up", 2),
-      sender_("bms-send", progress_interval_ / 5,
+      sender_("bms-send", progress_interval_ / 10,
               [this] {
                 for (const auto& each : Subscriptions()) each->Wake();
               }),
@@ -30,8 +30,10 @@ absl::StatusOr<std::shared_ptr<Subscription>> Feed::Subscribe(
     std::weak_ptr<SubscriberSink> sink) {
   BMS_ASSIGN_OR_RETURN(EventQuery query, QueryFor(request.filter(), scope));
   BMS_ASSIGN_OR_RETURN(Quota::Slot slot, quota_.Take());
+  // A mark falls due early, since only the next round notices it.
   auto subscription = std::make_shared<Subscription>(
-      Subscription::Sources{store_, tail_, readers_, progress_interval_},
+      Subscription::Sources{store_, tail_, readers_,
+                            progress_interval_ * 4 / 5},
       request, std::move(query), std::move(sink), std::move(slot));
   std::lock_guard lock(mutex_);
   if (health_.stopping()) return Health::Stopping();

@@ -34,6 +34,7 @@ Subscription::Subscription(const Sources& sources,
                         ? std::optional(request.after_cursor())
                         : std::nullopt),
       stop_at_end_(request.stop_at_end()),
+      bounds_(request.filter()),
       slot_(std::move(slot)),
       query_(std::move(query)),
       from_start_(request.from_start()) {
@@ -105,8 +106,11 @@ void Subscription::Advance() {
   for (const auto& event : slice->events) {
     if (!Add(*event, response)) return;
   }
-  if (!Deliver(std::move(response), slice->through)) {
-    delivered_ = slice->through;
+  if (Deliver(std::move(response), slice->through)) return;
+  delivered_ = slice->through;
+  // Its bounds left out the whole slice, and there may be more.
+  if (!slice->events.empty()) {
+    sources_.readers.Post([self = shared_from_this()] { self->Wake(); });
   }
 }
 
@@ -115,21 +119,23 @@ void Subscription::ReadStore(EventQuery query) {
   const absl::StatusOr<EventPage> page = sources_.store.ReadEvents(query);
   std::lock_guard lock(mutex_);
   if (!page.ok()) return EndLocked(page.status());
-  // Retention may move on between the start and the first page, and whoever
+  // Retention may move on between the start and the first event, and whoever
   // asked for the oldest event has missed nothing by that.
   if (absl::Status kept = CheckRetained(query.after_cursor, page->range);
-      !std::exchange(from_start_, false) && !kept.ok()) {
+      !from_start_ && !kept.ok()) {
     return EndLocked(kept);
   }
 
   v1::SubscribeResponse response;
   size_t bytes = 0;
+  int count = 0;
   for (const EventRecord& event : page->events) {
     if (bytes >= kResponseBytes) break;
     if (!Add(event, response)) return;
     bytes += Bytes(event);
+    ++count;
   }
-  const int count = response.events_size();
+  if (!response.events().empty()) from_start_ = false;
   int64_t through = stop_at_end_ ? latest_at_start_ : page->range.latest;
   if (count == query.limit || count < std::ssize(page->events)) {
     through = page->events[count - 1].cursor;
@@ -147,7 +153,7 @@ bool Subscription::Add(const EventRecord& event,
     EndLocked(decoded.status());
     return false;
   }
-  *response.add_events() = *std::move(decoded);
+  if (bounds_.Contain(*decoded)) *response.add_events() = *std::move(decoded);
   return true;
 }
 

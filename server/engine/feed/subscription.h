@@ -13,6 +13,7 @@
 #include "common/messages.h"
 #include "server/base/quota.h"
 #include "server/base/threads.h"
+#include "server/engine/calls/events.h"
 #include "server/engine/feed/tail.h"
 #include "server/store/store.h"
 
@@ -67,11 +68,12 @@ class Subscription : public std::enable_shared_from_this<Subscription> {
   const std::weak_ptr<SubscriberSink> sink_;
   const std::optional<int64_t> after_cursor_;
   const bool stop_at_end_;
+  const EventBounds bounds_;
 
   mutable std::mutex mutex_;
   Quota::Slot slot_;
   EventQuery query_;  // Its after_cursor is how far the subscription has come.
-  bool from_start_;   // Until the first page is read.
+  bool from_start_;   // Until the first event is read.
   // Events up to here were committed before the call. They come from the store,
   // since the tail may still hold some that were deleted or trimmed.
   int64_t latest_at_start_ = 0;

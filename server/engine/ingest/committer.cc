@@ -16,18 +16,33 @@ namespace {
 constexpr size_t kMaxGroup = 1024;
 constexpr size_t kMaxCommitBytes = 8 << 20;
 
+// A commit writes several pages, however little it holds. So with many writers
+// that each send little, commits start this far apart, and hold more.
+constexpr std::chrono::microseconds kPacePerWriter{4};
+constexpr std::chrono::microseconds kSlowestPace{50'000};
+constexpr size_t kWorthACommitBytes = 32 << 10;
+
+size_t BytesOf(const Snapshot& snapshot) {
+  const StreamUpdate& update = snapshot.update;
+  return snapshot.tally.bytes + update.state.size() +
+         (update.detector ? update.detector->state.size() : 0);
+}
+
 double SecondsSince(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
 }  // namespace
 
-Committer::Committer(Store& store, Feed& feed, Health& health, Metrics& metrics,
+Committer::Committer(Store& store, Feed& feed, Keeper& keeper, Health& health,
+                     Metrics& metrics, const Quota& writers,
                      size_t max_uncommitted_bytes)
     : store_(store),
       feed_(feed),
+      keeper_(keeper),
       health_(health),
       metrics_(metrics),
+      writers_(writers),
       max_uncommitted_bytes_(max_uncommitted_bytes),
       thread_([this] { Run(); }) {}
 
@@ -84,8 +99,12 @@ void Committer::AwaitRoom(std::shared_ptr<Writer> writer) {
 
 void Committer::Run() {
   pthread_setname_np(pthread_self(), "bms-commit");
-  for (;;) {
+  for (Clock::time_point not_before;;) {
     std::unique_lock lock(mutex_);
+    work_.wait_until(lock, not_before, [this] {
+      return stopping_ || queued_.size() >= kMaxGroup || !waiting_.empty() ||
+             uncommitted_bytes_ >= kWorthACommitBytes;
+    });
     work_.wait(lock, [this] {
       return stopping_ || !queued_.empty() || !waiting_.empty();
     });
@@ -95,9 +114,17 @@ void Committer::Run() {
         std::make_move_iterator(queued_.begin()), std::make_move_iterator(end));
     queued_.erase(queued_.begin(), end);
     lock.unlock();
+    not_before = Clock::now() + Pace(group.size());
     CommitGroup(std::move(group));
     ResumeWaiting();
   }
+}
+
+Clock::duration Committer::Pace(size_t group_size) const {
+  // A writer that is alone, if among idle ones, may be waiting for its answer.
+  if (group_size < 2) return {};
+  return std::min<Clock::duration>(kPacePerWriter * writers_.taken(),
+                                   kSlowestPace);
 }
 
 void Committer::CommitGroup(std::vector<std::shared_ptr<Writer>> group) {
@@ -115,37 +142,42 @@ size_t Committer::CommitPart(const std::vector<std::shared_ptr<Writer>>& group,
   std::vector<Writer*> writers;
   std::vector<Snapshot> snapshots;
   std::vector<Clock::time_point> arrivals;
-  size_t event_bytes = 0;
-  size_t state_bytes = 0;
-  for (; next < group.size() && event_bytes + state_bytes < kMaxCommitBytes;
+  size_t taken_bytes = 0;
+  for (size_t bytes = 0; next < group.size() && bytes < kMaxCommitBytes;
        ++next) {
     Writer& writer = *group[next];
     if (next > 0 && writer.stream() == group[next - 1]->stream()) {
       writer.Lose(store_.GetStream(writer.stream()));
     }
     Writer::Pending pending = writer.TakePending();
-    event_bytes += pending.snapshot.tally.event_bytes;
+    taken_bytes += pending.snapshot.tally.bytes;
     if (pending.abandoned) continue;
-    state_bytes += pending.snapshot.update.state.size();
+    bytes += BytesOf(pending.snapshot);
     writers.push_back(&writer);
     snapshots.push_back(std::move(pending.snapshot));
     arrivals.push_back(pending.since);
   }
   if (!snapshots.empty()) Commit(snapshots);
-  uncommitted_bytes_ -= event_bytes;
+  uncommitted_bytes_ -= taken_bytes;
 
+  int64_t raw_room = 0;
+  int64_t packed_room = 0;
   for (size_t i = 0; i < writers.size(); ++i) {
     const absl::Status& result = snapshots[i].update.result;
     if (result.ok()) {
       metrics_.acknowledgement_seconds.Observe(SecondsSince(arrivals[i]));
       writers[i]->Acknowledge(snapshots[i]);
+      for (const ChunkRecord& chunk : snapshots[i].update.chunks) {
+        (chunk.raw() ? raw_room : packed_room) += chunk.room;
+      }
     } else if (absl::IsAborted(result)) {
-      writers[i]->Lose(store_.GetStream(writers[i]->stream()));
+      writers[i]->Refuse(store_.GetStream(writers[i]->stream()));
     } else {
       // The commit may have happened. The writer's next claim finds out.
       writers[i]->Abort(result);
     }
   }
+  keeper_.Added(raw_room, packed_room);
   return next;
 }
 

@@ -14,9 +14,11 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "server/base/quota.h"
 #include "server/engine/feed/feed.h"
 #include "server/engine/health.h"
 #include "server/engine/ingest/stream_state.h"
+#include "server/engine/kept/keeper.h"
 
 namespace bms::server {
 
@@ -25,7 +27,9 @@ class Writer;
 // Thread-safe. Destruction commits what is queued first.
 class Committer {
  public:
-  Committer(Store& store, Feed& feed, Health& health, Metrics& metrics,
+  // `writers` counts those that are open on this node.
+  Committer(Store& store, Feed& feed, Keeper& keeper, Health& health,
+            Metrics& metrics, const Quota& writers,
             size_t max_uncommitted_bytes);
   ~Committer();
 
@@ -36,15 +40,16 @@ class Committer {
   // Puts `writer` in the next group. It is queued at most once at a time.
   void Enqueue(std::shared_ptr<Writer> writer);
 
-  // Readings are used up on arrival, so only events pile up between commits.
-  // Writers report them here, and take no batch while there are too many.
-  void AddEventBytes(size_t bytes) { uncommitted_bytes_ += bytes; }
+  // Readings and events pile up between commits. Writers report their bytes
+  // here, and take no batch while there are too many.
+  void AddBytes(size_t bytes) { uncommitted_bytes_ += bytes; }
   bool full() const { return uncommitted_bytes_ >= max_uncommitted_bytes_; }
   // Resumes `writer` when there is room, in the order of these calls.
   void AwaitRoom(std::shared_ptr<Writer> writer);
 
  private:
   void Run();
+  Clock::duration Pace(size_t group_size) const;
   void CommitGroup(std::vector<std::shared_ptr<Writer>> group);
   // One transaction's worth from `next` on. Returns where the rest starts.
   size_t CommitPart(const std::vector<std::shared_ptr<Writer>>& group,
@@ -53,12 +58,14 @@ class Committer {
 
   Store& store_;
   Feed& feed_;
+  Keeper& keeper_;
   Health& health_;
   Metrics& metrics_;
+  const Quota& writers_;
   const size_t max_uncommitted_bytes_;
   std::atomic<size_t> uncommitted_bytes_ = 0;
 
-  std::mutex mutex_;
+  std::mutex mutex_;  // Guards the two queues and stopping_.
   std::condition_variable work_;
   std::deque<std::shared_ptr<Writer>> queued_;
   std::deque<std::shared_ptr<Writer>> waiting_;

@@ -4,162 +4,203 @@
 #include <libdeflate.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <utility>
 
 #include "bms/v1/event.pb.h"
-#include "common/convert.h"
-#include "common/status_macros.h"
+#include "common/convert/fields.h"
 #include "server/engine/encoding/stored.pb.h"
+#include "server/engine/fence.h"
+#include "server/engine/ingest/batch_rules.h"
+#include "server/engine/kept/scan.h"
 #include "server/engine/options.h"
 
 namespace bms::server {
 namespace {
 
-static_assert(std::endian::native == std::endian::little,
-              "Stream.values_crc32 is taken over the doubles in memory");
+// A commit has fewer readings than this raw, for the keeper to pack later.
+constexpr int64_t kLeastPackedAtOnce = 1024;
 
-v1::Axis AxisOf(const v1::ReadingBatch& batch) {
-  if (!batch.times().empty()) return v1::AXIS_TIME;
-  return batch.positions().empty() ? v1::AXIS_INDEX : v1::AXIS_POSITION;
+uint32_t ExtendCrc(uint32_t crc, const Stretch& readings) {
+  return libdeflate_crc32(crc, readings.values.data(),
+                          readings.values.size_bytes());
 }
 
-const char* AxisWords(v1::Axis axis) {
-  if (axis == v1::AXIS_INDEX) return "neither times nor positions";
-  return axis == v1::AXIS_TIME ? "times" : "positions";
+// Streams that learn share a calibration, and each has its own smallest shift.
+absl::StatusOr<Calibration> OwnCalibration(const v1::Stream& stream,
+                                           const Calibration& named) {
+  if (!stream.has_min_shift() && !stream.has_min_shift_percent()) return named;
+  CalibrationOptions options;
+  options.min_shift = common::If(stream.has_min_shift(), stream.min_shift());
+  options.min_shift_percent =
+      common::If(stream.has_min_shift_percent(), stream.min_shift_percent());
+  return LearningCalibration(options);
 }
 
-// The readings of a well-formed batch from `next_index` on.
-Readings FreshPart(const v1::ReadingBatch& batch, int64_t next_index) {
-  const int64_t skip = std::clamp<int64_t>(next_index - batch.first_index(), 0,
-                                           batch.values_size());
-  const auto rest = [skip](const auto& field) {
-    const std::span<const double> all(field.data(), field.size());
-    return all.empty() ? all : all.subspan(skip);
-  };
-  return {std::max(batch.first_index(), next_index), rest(batch.values()),
-          rest(batch.times().empty() ? batch.positions() : batch.times())};
+absl::StatusOr<Detector> SavedDetectorOf(Store& store, const std::string& name,
+                                         const stored::StreamState& stored,
+                                         const Calibration& named) {
+  BMS_ASSIGN_OR_RETURN(const Calibration own,
+                       OwnCalibration(stored.stream(), named));
+  if (!stored.detector().empty())
+    return Detector::Restore(own, stored.detector());
+  BMS_ASSIGN_OR_RETURN(const std::string saved, store.ReadDetector(name));
+  return saved.empty() ? Detector(own) : Detector::Restore(own, saved);
 }
 
 }  // namespace
 
-std::string StreamState::Initial(const Calibration& calibration) {
+absl::StatusOr<std::string> StreamState::Initial(
+    const v1::CreateStreamRequest& request, const Calibration& calibration) {
   stored::StreamState state;
-  state.mutable_stream()->set_learning(calibration.learns);
-  SetMicros(*state.mutable_stream()->mutable_create_time(), NowMicros());
+  v1::Stream& stream = *state.mutable_stream();
+  stream.set_learning(calibration.learns);
+  stream.set_unit(request.unit());
+  if (calibration.error_code) stream.set_error_code(*calibration.error_code);
+  if (request.has_min_shift()) stream.set_min_shift(request.min_shift());
+  if (request.has_min_shift_percent()) {
+    stream.set_min_shift_percent(request.min_shift_percent());
+  }
+  BMS_RETURN_IF_ERROR(OwnCalibration(stream, calibration).status());
+  SetMicros(*stream.mutable_create_time(), NowMicros());
   return EncodeState(state);
 }
 
-absl::StatusOr<StreamState> StreamState::Load(const StreamRecord& record,
-                                              const Calibration& calibration) {
+absl::StatusOr<StreamState> StreamState::Load(Store& store,
+                                              const StreamRecord& record,
+                                              const Calibration& calibration,
+                                              bool keeps) {
   BMS_ASSIGN_OR_RETURN(stored::StreamState stored, DecodeState(record));
+  const bool from_record = !stored.detector().empty();
   absl::StatusOr<Detector> detector =
-      stored.detector().empty()
-          ? Detector(calibration)
-          : Detector::Restore(calibration, stored.detector());
-  if (!detector.ok()) {
-    return absl::Status(detector.status().code(),
-                        fmt::format("stream '{}' cannot go on: {}", record.name,
-                                    std::string(detector.status().message())));
+      SavedDetectorOf(store, record.name, stored, calibration);
+  if (absl::IsUnavailable(detector.status())) return detector.status();
+  std::string().swap(*stored.mutable_detector());
+  absl::Status failure = detector.status();
+  if (detector.ok()) {
+    detector->ReportEveryKind();
+    StreamState state(record, std::move(stored), *std::move(detector), keeps);
+    state.save_due_ = from_record;
+    if (from_record) return state;
+    BMS_ASSIGN_OR_RETURN(const bool whole, state.Replay(store));
+    if (whole) return state;
+    failure = absl::DataLossError(
+        "its latest readings are damaged: restore a backup, or delete it");
   }
-  detector->ReportEveryKind();
-  return StreamState(record, std::move(stored), *std::move(detector));
+  BMS_ASSIGN_OR_RETURN(const StreamRecord now, store.GetStream(record.name));
+  if (now.epoch != record.epoch || now.state != record.state) {
+    return Fenced(fmt::format("stream '{}' was written just now: try again",
+                              record.name));
+  }
+  return absl::Status(failure.code(),
+                      fmt::format("stream '{}' cannot go on: {}", record.name,
+                                  std::string(failure.message())));
+}
+
+absl::StatusOr<Course> StreamState::CourseOf(Store& store,
+                                             const StreamRecord& record,
+                                             const Calibration& calibration) {
+  BMS_ASSIGN_OR_RETURN(const stored::StreamState stored, DecodeState(record));
+  BMS_ASSIGN_OR_RETURN(Detector detector, SavedDetectorOf(store, record.name,
+                                                          stored, calibration));
+  std::vector<Event> told;
+  BMS_RETURN_IF_ERROR(ScanReadings(
+      store, {record.name, detector.next_index(), stored.stream().next_index()},
+      [&](const Stretch& readings) {
+        detector.Skip(readings.first_index - detector.next_index());
+        detector.Push(readings.values, readings.coordinates, told);
+        return true;
+      }));
+  return detector.course();
 }
 
 StreamState::StreamState(const StreamRecord& record, stored::StreamState stored,
-                         Detector detector)
+                         Detector detector, bool keeps)
     : name_(record.name),
       epoch_(record.epoch),
       calibration_(record.calibration),
+      keeps_(keeps),
       stored_(std::make_unique<stored::StreamState>(std::move(stored))),
-      detector_(std::move(detector)) {}
+      detector_(std::move(detector)),
+      replay_from_(record.holding.replay_from) {}
 
 StreamState::StreamState(StreamState&&) noexcept = default;
 StreamState::~StreamState() = default;
 
-absl::Status StreamState::Check(const v1::ReadingBatch& batch) const {
-  const int count = batch.values_size();
-  const int64_t first = batch.first_index();
-  if (count > kMaxBatchReadings) {
-    return absl::ResourceExhaustedError(fmt::format(
-        "the batch has {} readings, and the limit is {}: send smaller batches",
-        count, kMaxBatchReadings));
-  }
-  if (first < 0 || first >= kMaxIndex - count) {
-    return absl::InvalidArgumentError(fmt::format(
-        "the batch starts at index {}, and must lie from 0 to below {}", first,
-        kMaxIndex));
-  }
-  if (!batch.times().empty() && !batch.positions().empty()) {
-    return absl::InvalidArgumentError(
-        "the batch has both times and positions: send one or the other");
-  }
-  const int coordinates = batch.times_size() + batch.positions_size();
-  if (coordinates != 0 && coordinates != count) {
-    return absl::InvalidArgumentError(
-        fmt::format("the batch has {} values but {} {}: send one for each",
-                    count, coordinates, AxisWords(AxisOf(batch))));
-  }
-  if (first > next_index() && !batch.after_gap()) {
-    return absl::OutOfRangeError(fmt::format(
-        "stream '{}' wants index {} next, but the batch starts at {}: send the "
-        "readings between, or declare the gap",
-        name_, next_index(), first));
-  }
-  return absl::OkStatus();
+// A newer detector may find an event here. That goes with the next commit.
+absl::StatusOr<bool> StreamState::Replay(Store& store) {
+  if (next_index() != replay_from_) return false;
+  const v1::Stream& stream = stored_->stream();
+  uint32_t crc = stored_->values_crc32_at_save();
+  BMS_RETURN_IF_ERROR(ScanReadings(store,
+                                   {name_, replay_from_, stream.next_index()},
+                                   [&](const Stretch& readings) {
+                                     crc = ExtendCrc(crc, readings);
+                                     RunDetector(readings);
+                                     return true;
+                                   }));
+  SkipTo(stream.next_index());
+  tally_ = {};
+  return crc == stream.values_crc32();
 }
 
-absl::Status StreamState::CheckCoordinates(const v1::ReadingBatch& batch,
-                                           const Readings& fresh) const {
-  const v1::Axis axis = AxisOf(batch);
-  const v1::Axis kept = stored_->stream().axis();
-  if (!fresh.values.empty() && kept != v1::AXIS_UNSPECIFIED && axis != kept) {
-    return absl::InvalidArgumentError(fmt::format(
-        "stream '{}' has {}, but the batch has {}: use another stream", name_,
-        AxisWords(kept), AxisWords(axis)));
-  }
-  const bool timed = axis == v1::AXIS_TIME;
-  double previous = stored_->has_last_time() ? stored_->last_time() : -INFINITY;
-  int64_t index = fresh.first_index;
-  for (const double coordinate : fresh.coordinates) {
-    if (!std::isfinite(coordinate)) {
-      return absl::InvalidArgumentError(
-          fmt::format("{} must be finite, but index {} has {}", AxisWords(axis),
-                      index, coordinate));
-    }
-    if (timed && coordinate < previous) {
-      return absl::InvalidArgumentError(fmt::format(
-          "times must not run backwards, but index {} has {} after {}", index,
-          coordinate, previous));
-    }
-    previous = coordinate;
-    ++index;
-  }
-  return absl::OkStatus();
+void StreamState::SkipTo(int64_t index) {
+  if (index > next_index()) detector_.Skip(index - next_index());
+}
+
+void StreamState::RunDetector(const Stretch& readings) {
+  SkipTo(readings.first_index);
+  std::vector<Event> events;
+  detector_.Push(readings.values, readings.coordinates, events);
+  Record(events);
 }
 
 absl::Status StreamState::Accept(const v1::ReadingBatch& batch) {
-  BMS_RETURN_IF_ERROR(Check(batch));
-  const Readings fresh = FreshPart(batch, next_index());
-  BMS_RETURN_IF_ERROR(CheckCoordinates(batch, fresh));
-
-  tally_.overlap += batch.values_size() - std::ssize(fresh.values);
-  if (fresh.first_index > next_index()) {
-    detector_.Skip(fresh.first_index - next_index());
+  const v1::Axis kept = stored_->stream().axis();
+  BMS_ASSIGN_OR_RETURN(
+      const Stretch fresh,
+      FreshReadings(
+          batch, {name_, next_index(),
+                  common::If(kept != v1::AXIS_UNSPECIFIED,
+                             common::FromWire<Axis>(kept)),
+                  common::If(stored_->has_last_time(), stored_->last_time())}));
+  tally_.overlap += batch.values_size() - fresh.size();
+  if (fresh.values.empty()) {
+    SkipTo(fresh.first_index);
+    return absl::OkStatus();
   }
-  if (fresh.values.empty()) return absl::OkStatus();
-
-  tally_.readings += std::ssize(fresh.values);
-  v1::Stream& stream = *stored_->mutable_stream();
-  stream.set_axis(AxisOf(batch));
-  stream.set_values_crc32(libdeflate_crc32(
-      stream.values_crc32(), fresh.values.data(), fresh.values.size_bytes()));
-  if (!batch.times().empty()) stored_->set_last_time(fresh.coordinates.back());
-  std::vector<Event> events;
-  detector_.Push(fresh.values, fresh.coordinates, events);
-  Record(events);
+  tally_.readings += fresh.size();
+  tally_.bytes += fresh.values.size_bytes() + fresh.coordinates.size_bytes();
+  NoteInStatus(fresh, AxisOf(batch));
+  packer_.Add(fresh, AxisOf(batch));
+  RunDetector(fresh);
   return absl::OkStatus();
+}
+
+void StreamState::NoteInStatus(const Stretch& readings, Axis axis) {
+  v1::Stream& stream = *stored_->mutable_stream();
+  stream.set_axis(common::ToWire<v1::Axis>(axis));
+  stream.set_values_crc32(ExtendCrc(stream.values_crc32(), readings));
+  if (axis == Axis::kTime) stored_->set_last_time(readings.coordinates.back());
+  if (axis == Axis::kPosition) {
+    stream.set_last_coordinate(readings.coordinates.back());
+  }
+  if (axis != Axis::kIndex && !stream.has_kept_from_coordinate()) {
+    stream.set_kept_from_coordinate(readings.coordinates.front());
+  }
+  const auto last_value = std::find_if(
+      readings.values.rbegin(), readings.values.rend(), [&](double value) {
+        return std::isfinite(value) &&
+               !(stream.has_error_code() && value == stream.error_code());
+      });
+  const bool any = last_value != readings.values.rend();
+  value_came_ |= any;
+  stored_->set_missing_at_end((any ? 0 : stored_->missing_at_end()) +
+                              (last_value - readings.values.rbegin()));
+}
+
+void StreamState::SetUnit(const std::string& unit) {
+  stored_->mutable_stream()->set_unit(unit);
 }
 
 void StreamState::Switch(const std::string& name,
@@ -168,13 +209,17 @@ void StreamState::Switch(const std::string& name,
   detector_.Switch(calibration, events);
   Record(events);
   calibration_ = name;
-  switched_ = true;
-  stored_->mutable_stream()->set_calibration_index(next_index());
+  switched_ = save_due_ = true;
+  v1::Stream& stream = *stored_->mutable_stream();
+  stream.set_calibration_index(next_index());
+  stream.clear_min_shift();
+  stream.clear_min_shift_percent();
 }
 
 void StreamState::Close() {
   std::vector<Event> events;
-  stored_->set_detector(detector_.Save());  // Only its course is read again.
+  before_closing_ = detector_.Save();  // Only its course is read again.
+  save_due_ = true;
   detector_.Finish(events);
   Record(events);
   stored_->mutable_stream()->set_closed(true);
@@ -185,8 +230,10 @@ void StreamState::Record(const std::vector<Event>& events) {
     v1::Event message =
         common::ToMessage(event, stored_->stream().axis() == v1::AXIS_TIME);
     message.set_calibration(calibration_);
+    message.set_unit(stored_->stream().unit());
     events_.push_back(EncodeEvent(name_, message));
-    tally_.event_bytes += Bytes(events_.back());
+    tally_.bytes += Bytes(events_.back());
+    save_due_ = true;
   }
 }
 
@@ -195,21 +242,36 @@ Snapshot StreamState::TakeSnapshot() {
   const DetectorStatus status = detector_.status();
   Snapshot snapshot{
       {}, std::exchange(tally_, {}), status.next_index, status.learning};
-  snapshot.tally.missing = status.missing_count - stream.missing_count();
-  snapshot.tally.spikes = status.spike_count - stream.spike_count();
+  snapshot.tally.missing =
+      std::max<int64_t>(status.missing_count - stream.missing_count(), 0);
+  snapshot.tally.spikes =
+      std::max<int64_t>(status.spike_count - stream.spike_count(), 0);
   common::CopyStatus(status, stream);
   if (snapshot.tally.readings > 0) {
     SetMicros(*stream.mutable_last_reading_time(), NowMicros());
+  }
+  if (std::exchange(value_came_, false)) {
+    *stream.mutable_last_value_time() = stream.last_reading_time();
+  }
+  if (!keeps_) {
+    stream.set_kept_from_index(status.next_index);
+    stream.clear_kept_from_coordinate();
   }
 
   StreamUpdate& update = snapshot.update;
   update.name = name_;
   update.epoch = epoch_;
+  update.chunks = packer_.Take(kLeastPackedAtOnce);
   update.events = std::exchange(events_, {});
   if (std::exchange(switched_, false)) update.calibration = calibration_;
-  if (!stream.closed()) stored_->set_detector(detector_.Save());
+  if (std::exchange(save_due_, false) ||
+      status.next_index - replay_from_ >= kReplayReadings) {
+    replay_from_ = status.next_index;
+    stored_->set_values_crc32_at_save(stream.values_crc32());
+    update.detector = {replay_from_,
+                       before_closing_ ? *before_closing_ : detector_.Save()};
+  }
   update.state = EncodeState(*stored_);
-  std::string().swap(*stored_->mutable_detector());
   return snapshot;
 }
 

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bms/v1/stream.pb.h"
+#include "server/engine/fence.h"
 #include "server/engine/ingest/committer.h"
 
 namespace bms::server {
@@ -43,13 +44,13 @@ void Writer::Accept(const v1::ReadingBatch& batch) {
     newly_queued = !queued_since_;
     const Clock::time_point since =
         newly_queued ? Clock::now() : *queued_since_;
-    const size_t bytes_before = state_.event_bytes();
+    const size_t bytes_before = state_.uncommitted_bytes();
     if (absl::Status refusal = state_.Accept(batch); !refusal.ok()) {
       ending_ = std::move(refusal);
       return EndIfSettled();
     }
-    if (state_.event_bytes() > bytes_before) {
-      committer_.AddEventBytes(state_.event_bytes() - bytes_before);
+    if (state_.uncommitted_bytes() > bytes_before) {
+      committer_.AddBytes(state_.uncommitted_bytes() - bytes_before);
     }
     queued_since_ = since;
   }
@@ -71,22 +72,34 @@ void Writer::Abort(const absl::Status& status) {
 }
 
 void Writer::Lose(const absl::StatusOr<StreamRecord>& now) {
+  const absl::Status status = WhyLost(now);
+  const MutexLock lock(mutex_);
+  if (ended_) return;
+  lost_ = true;
+  ending_ = status;
+  EndIfSettled();
+}
+
+void Writer::Refuse(const absl::StatusOr<StreamRecord>& now) {
+  Abort(WhyLost(now));
+}
+
+absl::Status Writer::WhyLost(const absl::StatusOr<StreamRecord>& now) const {
   if (absl::IsNotFound(now.status())) {
-    return Abort(absl::NotFoundError(
-        absl::StrCat("stream '", stream_, "' was deleted")));
+    return absl::NotFoundError(
+        absl::StrCat("stream '", stream_, "' was deleted"));
   }
-  if (!now.ok()) return Abort(now.status());
+  if (!now.ok()) return now.status();
   if (const auto stream = DecodeStream(*now); stream.ok() && stream->closed()) {
-    return Abort(StreamIsClosed(stream_));
+    return StreamIsClosed(stream_);
   }
   if (now->writer_id != id_) {
-    return Abort(absl::AbortedError(
-        absl::StrCat("a newer writer has taken stream '", stream_, "'")));
+    return absl::AbortedError(
+        absl::StrCat("a newer writer has taken stream '", stream_, "'"));
   }
   // A switch of calibration, or another call of this same writer.
-  Abort(absl::UnavailableError(
-      absl::StrCat("stream '", stream_,
-                   "' has moved to a new epoch: reconnect and resume")));
+  return Fenced(absl::StrCat(
+      "stream '", stream_, "' has moved to a new epoch: reconnect and resume"));
 }
 
 Writer::Pending Writer::TakePending() {
@@ -110,7 +123,7 @@ void Writer::Acknowledge(const Snapshot& snapshot) {
 }
 
 void Writer::EndIfSettled() {
-  if (!ending_ || ended_ || queued_since_ || committing_) return;
+  if (!ending_ || ended_ || (queued_since_ && !lost_) || committing_) return;
   ended_ = true;
   if (const auto sink = sink_.lock()) sink->End(*ending_);
 }

@@ -47,14 +47,16 @@ class Writer : public std::enable_shared_from_this<Writer> {
   void Finish(const absl::Status& status);
   // Ends now, and commits nothing more.
   void Abort(const absl::Status& status);
-  // The same, for a stream that has been taken away. `now` tells by what.
+  // The same, for a stream that has been taken away. `now` tells by what. A
+  // commit under way is seen out first, so what is not acknowledged is not
+  // stored.
   void Lose(const absl::StatusOr<StreamRecord>& now);
 
   const std::string& stream() const { return stream_; }
   int64_t epoch() const { return epoch_; }
 
   // The rest is for the committer. Unless abandoned, what it takes is followed
-  // by Acknowledge, Abort or Lose.
+  // by Acknowledge, Abort or Refuse.
   struct Pending {
     Snapshot snapshot;
     Clock::time_point since;
@@ -62,10 +64,12 @@ class Writer : public std::enable_shared_from_this<Writer> {
   };
   Pending TakePending();
   void Acknowledge(const Snapshot& snapshot);
+  void Refuse(const absl::StatusOr<StreamRecord>& now);  // It was fenced.
   void Resume();
 
  private:
   void Accept(const v1::ReadingBatch& batch);
+  absl::Status WhyLost(const absl::StatusOr<StreamRecord>& now) const;
   void EndIfSettled() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const std::string stream_;
@@ -81,6 +85,7 @@ class Writer : public std::enable_shared_from_this<Writer> {
   std::optional<Clock::time_point> queued_since_ ABSL_GUARDED_BY(mutex_);
   bool committing_ ABSL_GUARDED_BY(mutex_) = false;
   std::optional<absl::Status> ending_ ABSL_GUARDED_BY(mutex_);
+  bool lost_ ABSL_GUARDED_BY(mutex_) = false;
   bool ended_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

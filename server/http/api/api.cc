@@ -9,6 +9,7 @@
 #include "server/http/api/batch_json.h"
 #include "server/http/api/events.h"
 #include "server/http/api/query.h"
+#include "server/http/api/readings.h"
 #include "server/http/api/streams.h"
 #include "server/sessions/batch_writers.h"
 
@@ -36,6 +37,10 @@ HttpApi::HttpApi(HttpServer& http, Engine& engine, bool ingest) {
                  PostReadings(request, exchange);
                });
              });
+  http.Get("/v1/readings", Audience::kReaders,
+           [&engine](const HttpRequest& request) {
+             return GetReadings(engine, request);
+           });
   http.Route("GET", "/v1/events", Audience::kReaders,
              [&engine](const HttpRequest& request,
                        const std::shared_ptr<HttpExchange>& exchange) {

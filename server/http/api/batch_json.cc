@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
@@ -21,8 +22,11 @@ enum class Key {
   kStream,
   kCalibration,
   kLearn,
+  kMinShift,
+  kUnit,
   kFirstIndex,
   kAfterGap,
+  kAfterClockChange,
   kValues,
   kTimes,
   kPositions,
@@ -34,12 +38,15 @@ struct KeyRule {
 };
 
 // In the order of Key.
-constexpr std::array<KeyRule, 8> kKeyRules = {{
+constexpr std::array<KeyRule, 11> kKeyRules = {{
     {"stream", "a name in quotes"},
     {"calibration", "a name in quotes"},
     {"learn", "true or false"},
+    {"min_shift", "a number, or a percentage like \"2%\""},
+    {"unit", "a name in quotes"},
     {"first_index", "a whole number from 0 to below 2^53"},
     {"after_gap", "true or false"},
+    {"after_clock_change", "true or false"},
     {"values", "a list of numbers, with null for a missing reading"},
     {"times",
      "a list of seconds since 1970, or of dates like \"2026-03-01T08:00:00Z\""},
@@ -98,6 +105,8 @@ class BatchReader final : public nlohmann::json::json_sax_t {
       single_.open.set_learn(value);
     } else if (key_ == Key::kAfterGap) {
       single_.batch.set_after_gap(value);
+    } else if (key_ == Key::kAfterClockChange) {
+      single_.batch.set_after_clock_change(value);
     } else {
       return Mistyped();
     }
@@ -112,10 +121,16 @@ class BatchReader final : public nlohmann::json::json_sax_t {
 
   bool string(std::string& text) override {
     absl::Time time;
+    double percent = 0;
     if (key_ == Key::kStream && depth_ == 1) {
       single_.open.set_stream(text);
     } else if (key_ == Key::kCalibration) {
       single_.open.set_calibration(text);
+    } else if (key_ == Key::kUnit) {
+      single_.open.set_unit(text);
+    } else if (key_ == Key::kMinShift && text.ends_with('%') &&
+               absl::SimpleAtod(text.substr(0, text.size() - 1), &percent)) {
+      single_.open.set_min_shift_percent(percent);
     } else if (key_ == Key::kTimes &&
                absl::ParseTime(absl::RFC3339_full, text, &time, nullptr)) {
       return Add(absl::ToDoubleSeconds(time - absl::UnixEpoch()));
@@ -145,6 +160,10 @@ class BatchReader final : public nlohmann::json::json_sax_t {
   }
 
   bool Number(double value) {
+    if (key_ == Key::kMinShift) {
+      single_.open.set_min_shift(value);
+      return true;
+    }
     if (key_ != Key::kFirstIndex) return Add(value);
     if (value < 0 || value >= kMaxIndex || value != std::floor(value)) {
       return Mistyped();

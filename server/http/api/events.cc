@@ -101,16 +101,20 @@ class EventFollower final : public ReadSession {
 
 absl::StatusOr<v1::EventFilter> FilterOf(const Query& query) {
   BMS_RETURN_IF_ERROR(query.NotBoth("stream", "prefix"));
-  EventFilter kinds_only;
+  BMS_ASSIGN_OR_RETURN(const ReadingRange range, query.Range());
+  EventFilter any_stream{.since = range.since,
+                         .until = range.until,
+                         .from_index = range.from_index,
+                         .to_index = range.to_index};
   if (const auto names = query.Text("kind")) {
     const auto kinds = common::ParseKinds(*names);
     if (!kinds.ok()) {
       return absl::InvalidArgumentError(
           absl::StrCat("kind must be ", kinds.status().message()));
     }
-    kinds_only.kinds = *kinds;
+    any_stream.kinds = *kinds;
   }
-  v1::EventFilter filter = common::ToMessage(kinds_only);
+  v1::EventFilter filter = common::ToMessage(any_stream);
   if (const auto stream = query.Text("stream")) filter.set_stream(*stream);
   if (const auto prefix = query.Text("prefix")) filter.set_prefix(*prefix);
   return filter;
@@ -144,7 +148,8 @@ absl::Status StartEvents(Engine& engine, const HttpRequest& request,
                          const std::shared_ptr<HttpExchange>& exchange) {
   BMS_ASSIGN_OR_RETURN(
       const Query query,
-      Query::Of(request, {"stream", "prefix", "kind", "after_cursor",
+      Query::Of(request, {"stream", "prefix", "kind", "since", "until",
+                          "from_index", "to_index", "after_cursor",
                           "from_start", "follow", "page_size"}));
   BMS_ASSIGN_OR_RETURN(bool follow, query.Flag("follow"));
   follow |= request.AcceptsEvents();

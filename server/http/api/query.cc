@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -54,6 +55,33 @@ absl::StatusOr<bool> Query::Flag(const std::string& name) const {
 absl::StatusOr<int> Query::PageSize() const {
   BMS_ASSIGN_OR_RETURN(const std::optional<int64_t> size, Count("page_size"));
   return server::PageSize(std::min<int64_t>(size.value_or(0), INT_MAX));
+}
+
+absl::StatusOr<std::optional<double>> Query::Seconds(
+    const std::string& name) const {
+  std::optional<std::string> text = Text(name);
+  if (!text) return std::nullopt;
+  double seconds = 0;
+  if (absl::SimpleAtod(*text, &seconds) && std::isfinite(seconds))
+    return seconds;
+  // The plus of an offset arrives as a space, unless it was escaped.
+  std::replace(text->begin(), text->end(), ' ', '+');
+  absl::Time time;
+  if (absl::ParseTime(absl::RFC3339_full, *text, &time, nullptr)) {
+    return absl::ToDoubleSeconds(time - absl::UnixEpoch());
+  }
+  return absl::InvalidArgumentError(
+      name +
+      " must be seconds since 1970, or a date like 2026-03-01T08:00:00Z");
+}
+
+absl::StatusOr<ReadingRange> Query::Range() const {
+  ReadingRange range;
+  BMS_ASSIGN_OR_RETURN(range.from_index, Count("from_index"));
+  BMS_ASSIGN_OR_RETURN(range.to_index, Count("to_index"));
+  BMS_ASSIGN_OR_RETURN(range.since, Seconds("since"));
+  BMS_ASSIGN_OR_RETURN(range.until, Seconds("until"));
+  return range;
 }
 
 absl::Status Query::NotBoth(const std::string& one,

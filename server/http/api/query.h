@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bms/resources.h"
 #include "server/http/message.h"
 
 namespace bms::server {
@@ -25,6 +26,10 @@ class Query {
   absl::StatusOr<std::optional<int64_t>> Count(const std::string& name) const;
   absl::StatusOr<bool> Flag(const std::string& name) const;
   absl::StatusOr<int> PageSize() const;
+  // From a number, or from a date of RFC 3339 as seconds since 1970.
+  absl::StatusOr<std::optional<double>> Seconds(const std::string& name) const;
+  // From from_index, to_index, since and until.
+  absl::StatusOr<ReadingRange> Range() const;
 
   absl::Status NotBoth(const std::string& one, const std::string& other) const;
 

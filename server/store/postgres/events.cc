@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "server/store/common.h"
+#include "server/store/postgres/chunks.h"
 
 namespace bms::server::postgres {
 namespace {
@@ -12,6 +13,9 @@ namespace {
 // Cursors come from bms.head, whose lock is taken last and held until the
 // commit is visible. So they become visible in order, as a sequence's would
 // not, and a commit without events never takes the lock.
+//
+// A raw chunk is joined to a short one before it, so that a slow stream does
+// not have a row for each reading.
 //
 // ANY (ARRAY[...]) leaves the planner no way but a look-up for each stream.
 // The rows are (0, the last cursor before ours) and (n, whether it is fenced)
@@ -21,15 +25,39 @@ WITH input AS (
   SELECT *, u.calibration IS NULL OR EXISTS (
       SELECT FROM bms.calibrations c WHERE c.name = u.calibration FOR KEY SHARE
     ) AS has_calibration
-  FROM unnest($1, $2, $3, $4) WITH ORDINALITY
-    AS u(name, epoch, state, calibration, n)
+  FROM unnest($1, $2, $3, $4, $10, $11, $12) WITH ORDINALITY
+    AS u(name, epoch, state, calibration, room, detector, replay_from, n)
 ), updated AS (
   UPDATE bms.streams s
-  SET state = i.state, calibration = coalesce(i.calibration, s.calibration)
+  SET state = i.state, calibration = coalesce(i.calibration, s.calibration),
+    room = s.room + i.room, replay_from = greatest(s.replay_from, i.replay_from)
   FROM input i
   WHERE s.name = ANY (ARRAY[i.name]) AND s.epoch - i.epoch = 0
     AND i.has_calibration
-  RETURNING i.n
+  RETURNING i.n, i.name, i.detector
+), saved AS (
+  INSERT INTO bms.detectors
+  SELECT name, detector FROM updated WHERE detector IS NOT NULL
+  ON CONFLICT (stream) DO UPDATE SET state = excluded.state
+), chunks AS (
+  SELECT * FROM unnest($13, $14, $15, $16, $17, $18, $19, $20, $21)
+    AS c(stream, first_index, end_index, count, low, high, room, summary, data)
+  WHERE stream IN (SELECT name FROM updated)
+), joined AS (
+  UPDATE bms.chunks o
+  SET end_index = c.end_index, count = o.count + c.count,
+    low = least(o.low, c.low), high = greatest(o.high, c.high),
+    room = o.room + c.room, data = o.data || c.data
+  FROM chunks c
+  WHERE o.stream = ANY (ARRAY[c.stream])
+    AND o.end_index = ANY (ARRAY[c.first_index])
+    AND length(o.summary) + length(c.summary) = 0 AND o.room + c.room <= 1024
+    AND c.first_index > (
+      SELECT s.replay_from FROM bms.streams s WHERE s.name = c.stream)
+  RETURNING c.stream, c.end_index
+), added AS (
+  INSERT INTO bms.chunks
+  SELECT * FROM chunks WHERE (stream, end_index) NOT IN (TABLE joined)
 ), refused AS (
   SELECT n, name, has_calibration OR epoch IS DISTINCT FROM (
       SELECT s.epoch FROM bms.streams s WHERE s.name = input.name) AS fenced
@@ -122,14 +150,17 @@ absl::Status Commit(Database& db, const std::string& node_id,
     const EventRecord& record;
   };
   std::vector<Event> events;
+  std::vector<StreamChunk> chunks;
   for (StreamUpdate& update : updates) {
     update.result = absl::OkStatus();
     for (const EventRecord& event : update.events) {
       events.push_back({update.name, event});
     }
+    for (const ChunkRecord& chunk : update.chunks) {
+      chunks.push_back({update.name, chunk});
+    }
   }
-  const absl::StatusOr<Table> table = db.Write(
-      kCommit,
+  std::vector<Param> params =
       Params(Column(updates, &StreamUpdate::name),
              Column(updates, &StreamUpdate::epoch),
              Column(updates, &StreamUpdate::state),
@@ -137,8 +168,18 @@ absl::Status Commit(Database& db, const std::string& node_id,
              Column(events, [](Event e) { return e.stream; }),
              Column(events, [](Event e) { return e.record.kind; }),
              Column(events, [](Event e) { return e.record.create_micros; }),
-             Column(events, [](Event e) { return e.record.payload; }),
-             node_id));
+             Column(events, [](Event e) { return e.record.payload; }), node_id,
+             Column(updates, RoomAdded),
+             Column(updates,
+                    [](const StreamUpdate& u) {
+                      return u.detector ? std::optional(u.detector->state)
+                                        : std::nullopt;
+                    }),
+             Column(updates, [](const StreamUpdate& u) {
+               return u.detector ? u.detector->next_index : 0;
+             }));
+  AddChunkColumns(chunks, params);
+  const absl::StatusOr<Table> table = db.Write(kCommit, params);
   if (!table.ok()) return table.status();
 
   int64_t cursor = 0;

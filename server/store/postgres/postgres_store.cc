@@ -10,6 +10,7 @@
 #include "absl/strings/substitute.h"
 #include "server/store/common.h"
 #include "server/store/open.h"
+#include "server/store/postgres/chunks.h"
 #include "server/store/postgres/database.h"
 #include "server/store/postgres/events.h"
 #include "server/store/postgres/listener.h"
@@ -37,7 +38,8 @@ WITH found AS (
   WHERE only_row AND streams < $5 AND calibration AND NOT stream
   RETURNING retired_epoch
 ), created AS (
-  INSERT INTO bms.streams SELECT $1, $2, retired_epoch + 1, $3, $4 FROM head
+  INSERT INTO bms.streams (name, calibration, epoch, writer_id, state, revision)
+  SELECT $1, $2, retired_epoch + 1, $3, $4, retired_epoch + 1 FROM head
   RETURNING epoch
 )
 SELECT stream, calibration, (TABLE created) FROM found)";
@@ -66,12 +68,12 @@ DELETE FROM bms.events WHERE stream = decode('$0', 'hex')
 constexpr char kClaim[] = R"(
 UPDATE bms.streams SET epoch = epoch + 1, writer_id = coalesce($2, writer_id)
 WHERE name = $1 AND writer_id = coalesce($3, writer_id)
-RETURNING name, calibration, epoch, writer_id, state,
+RETURNING name, calibration, epoch, writer_id, state, {holding},
           pg_notify('bms', encode($4 || name, 'hex')))";
 
 StreamRecord StreamAt(const Table& table, int row) {
   return {table.Bytes(row, 0), table.Bytes(row, 1), table.Integer(row, 2),
-          table.Bytes(row, 3), table.Bytes(row, 4)};
+          table.Bytes(row, 3), table.Bytes(row, 4), HoldingAt(table, row, 5)};
 }
 
 class PostgresStore final : public Store {
@@ -123,6 +125,7 @@ class PostgresStore final : public Store {
     if (table->IsNull(0, 2)) return TooManyStreams(max_streams);
     StreamRecord created = record;
     created.epoch = table->Integer(0, 2);
+    created.holding = {.revision = created.epoch};
     return created;
   }
 
@@ -150,9 +153,9 @@ class PostgresStore final : public Store {
   }
 
   absl::StatusOr<StreamRecord> Claim(const StreamClaim& claim) override {
-    const auto table =
-        db_->Write(kClaim, Params(claim.name, claim.writer_id,
-                                  claim.expected_writer_id, node_id_));
+    const auto table = db_->Write(WithHolding(kClaim),
+                                  Params(claim.name, claim.writer_id,
+                                         claim.expected_writer_id, node_id_));
     if (!table.ok()) return table.status();
     if (table->rows() == 1) return StreamAt(*table, 0);
     if (!claim.expected_writer_id) return NoSuchStream(claim.name);
@@ -162,6 +165,27 @@ class PostgresStore final : public Store {
 
   absl::Status Commit(std::span<StreamUpdate> updates) override {
     return postgres::Commit(*db_, node_id_, updates);
+  }
+
+  absl::StatusOr<std::string> ReadDetector(const std::string& stream) override {
+    const auto table =
+        db_->Read("SELECT (SELECT state FROM bms.detectors WHERE stream = $1)",
+                  Params(stream));
+    if (!table.ok()) return table.status();
+    return table->Bytes(0, 0);
+  }
+
+  absl::StatusOr<std::vector<ChunkRecord>> ReadChunks(
+      const ChunkQuery& query) override {
+    return postgres::ReadChunks(*db_, query);
+  }
+
+  absl::StatusOr<Survey> SurveyChunks(int64_t least_lag, int limit) override {
+    return postgres::SurveyChunks(*db_, least_lag, limit);
+  }
+
+  absl::Status EditChunks(std::span<const ChunkEdit> edits) override {
+    return postgres::EditChunks(*db_, edits);
   }
 
   absl::StatusOr<EventPage> ReadEvents(const EventQuery& query) override {
@@ -200,8 +224,9 @@ class PostgresStore final : public Store {
   absl::StatusOr<std::vector<StreamRecord>> SelectStreams(
       const NameRange& names, int limit) {
     const auto table = db_->Read(
-        "SELECT name, calibration, epoch, writer_id, state FROM bms.streams "
-        "WHERE name >= $1 AND name < $2 ORDER BY name LIMIT $3",
+        WithHolding("SELECT name, calibration, epoch, writer_id, state, "
+                    "{holding} FROM bms.streams "
+                    "WHERE name >= $1 AND name < $2 ORDER BY name LIMIT $3"),
         Params(names.first, names.end, std::max(limit, 0)));
     if (!table.ok()) return table.status();
     std::vector<StreamRecord> records(table->rows());

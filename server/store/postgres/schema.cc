@@ -45,6 +45,34 @@ CREATE TABLE bms.events (
   create_micros bigint NOT NULL,
   payload bytea NOT NULL) WITH (toast_tuple_target = 8160);
 CREATE INDEX events_by_stream ON bms.events (stream, cursor) INCLUDE (kind);
+)",
+                                                     R"(
+ALTER TABLE bms.streams
+  ADD room bigint NOT NULL DEFAULT 0,
+  ADD replay_from bigint NOT NULL DEFAULT 0,
+  ADD revision bigint NOT NULL DEFAULT 0,
+  ADD packed_to bigint NOT NULL DEFAULT 0,
+  ADD kept_from bigint NOT NULL DEFAULT 0,
+  ADD kept_from_coordinate bigint NOT NULL DEFAULT 0;
+
+CREATE TABLE bms.detectors (
+  stream bytea PRIMARY KEY REFERENCES bms.streams ON DELETE CASCADE,
+  state bytea NOT NULL);
+ALTER TABLE bms.detectors ALTER state SET STORAGE EXTERNAL;
+
+CREATE TABLE bms.chunks (
+  stream bytea NOT NULL REFERENCES bms.streams ON DELETE CASCADE,
+  first_index bigint NOT NULL,
+  end_index bigint NOT NULL,
+  count bigint NOT NULL,
+  low bigint NOT NULL,
+  high bigint NOT NULL,
+  room bigint NOT NULL,
+  summary bytea NOT NULL,
+  data bytea NOT NULL,
+  PRIMARY KEY (stream, end_index));
+ALTER TABLE bms.chunks ALTER summary SET STORAGE MAIN,
+  ALTER data SET STORAGE EXTERNAL;
 )"};
 
 // The lock's key spells "bmsd".

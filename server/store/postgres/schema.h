@@ -10,7 +10,7 @@
 
 namespace bms::server::postgres {
 
-inline constexpr int64_t kFormat = 1;
+inline constexpr int64_t kFormat = 2;
 
 // Takes the steps up to kFormat that the database lacks, in one transaction.
 // Nodes may do so at the same moment. A newer format is left alone.

@@ -31,6 +31,12 @@ absl::StatusOr<StoreContents> BackUpSqliteStore(const std::string& data_dir,
         // One read transaction, which does not hold up the server's commits.
         (*source)->Run("VACUUM INTO ?", copy);
         absl::Status copied = (*source)->TakeStatus();
+        // The source is only read, so what could not be written is the copy.
+        if (!copied.ok() && (*source)->failed_to_write()) {
+          return absl::UnavailableError(
+              "the copy could not be written, as its disk is full or failing; "
+              "make room there, or back up to another disk");
+        }
         if (!copied.ok()) return copied;
         contents = sqlite::Inspect(copy);
         return contents.status();

@@ -195,6 +195,9 @@ void Connection::Check(int code) {
     return;
   }
   std::string cause = sqlite3_errmsg(db_);
+  const int exact = sqlite3_extended_errcode(db_);
+  failed_to_write_ = code == SQLITE_FULL || exact == SQLITE_IOERR_WRITE ||
+                     exact == SQLITE_IOERR_SHMSIZE;
   // Our statements are sound, so a plain error means that the tables are not.
   if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR) {
     status_ = Damaged(path_, cause);

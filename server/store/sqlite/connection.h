@@ -95,6 +95,8 @@ class Connection {
   void Checkpoint();
 
   absl::Status TakeStatus();
+  // Whether the latest failure was one to write a file, as on a full disk.
+  bool failed_to_write() const { return failed_to_write_; }
 
  private:
   Connection(std::string path, Access access);
@@ -112,6 +114,7 @@ class Connection {
   sqlite3* db_ = nullptr;
   std::map<std::string, sqlite3_stmt*, std::less<>> statements_;
   absl::Status status_;
+  bool failed_to_write_ = false;
   int log_pages_at_checkpoint_ = 0;
 };
 

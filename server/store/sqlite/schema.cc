@@ -1,5 +1,6 @@
 #include "server/store/sqlite/schema.h"
 
+#include <array>
 #include <filesystem>
 #include <system_error>
 
@@ -11,10 +12,11 @@ namespace bms::server::sqlite {
 namespace {
 
 constexpr int64_t kApplicationId = 0x626d7364;  // "bmsd"
-constexpr int64_t kFormat = 1;
+constexpr int64_t kFormat = 2;
 
+// Step i leads from format i to format i + 1. Never edit one: add the next.
 // Large values come last, so that the other columns are read without them.
-constexpr char kTables[] = R"(
+constexpr std::array<const char*, kFormat> kSteps = {R"(
 CREATE TABLE head (                -- One row.
   latest INTEGER NOT NULL,         -- The last cursor assigned.
   trimmed INTEGER NOT NULL,        -- The last cursor that retention removed.
@@ -44,7 +46,42 @@ CREATE TABLE events (
   crc INTEGER NOT NULL,
   payload BLOB NOT NULL);
 CREATE INDEX events_by_stream ON events (stream, cursor, kind);
-)";
+)",
+                                                     R"(
+ALTER TABLE streams ADD room INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE streams ADD replay_from INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE streams ADD revision INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE streams ADD packed_to INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE streams ADD kept_from INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE streams ADD kept_from_coordinate INTEGER NOT NULL DEFAULT 0;
+-- The journal's rows up to this sequence hold nothing newer of the stream.
+ALTER TABLE streams ADD folded INTEGER NOT NULL DEFAULT 0;
+
+CREATE TABLE detectors (
+  stream TEXT NOT NULL PRIMARY KEY,
+  crc INTEGER NOT NULL,
+  state BLOB NOT NULL);
+
+CREATE TABLE chunks (
+  stream TEXT NOT NULL,
+  first_index INTEGER NOT NULL,
+  end_index INTEGER NOT NULL,
+  count INTEGER NOT NULL,
+  least INTEGER NOT NULL,
+  greatest INTEGER NOT NULL,
+  room INTEGER NOT NULL,
+  summary BLOB NOT NULL,
+  crc INTEGER NOT NULL,
+  data BLOB NOT NULL);
+-- It has all but the data, so a long range is summed up from few pages.
+CREATE INDEX chunks_by_stream ON chunks (
+  stream, end_index, first_index, count, least, greatest, room, summary);
+
+CREATE TABLE journal (
+  sequence INTEGER PRIMARY KEY,
+  crc INTEGER NOT NULL,
+  updates BLOB NOT NULL);
+)"};
 
 absl::Status CheckPages(Connection& db, const std::string& path) {
   Connection::Rows rows = db.Query("PRAGMA integrity_check(1)");
@@ -56,13 +93,22 @@ absl::Status CheckPages(Connection& db, const std::string& path) {
 
 }  // namespace
 
+void UpgradeTables(Connection& db) {
+  for (int64_t format = db.Integer("PRAGMA user_version"); format < kFormat;
+       ++format) {
+    db.RunScript(
+        absl::StrCat(kSteps[format], "PRAGMA user_version = ", format + 1));
+  }
+}
+
 absl::Status CreateTables(const std::string& path) {
   auto db = Connection::Open(path, Connection::Access::kWrite);
   if (!db.ok()) return db.status();
   (*db)->RunScript(
       absl::StrCat("PRAGMA journal_mode = OFF; BEGIN; PRAGMA application_id = ",
-                   kApplicationId, "; PRAGMA user_version = ", kFormat, ";",
-                   kTables, "COMMIT; PRAGMA journal_mode = WAL"));
+                   kApplicationId));
+  UpgradeTables(**db);
+  (*db)->RunScript("COMMIT; PRAGMA journal_mode = WAL");
   return (*db)->TakeStatus();
 }
 
@@ -96,6 +142,11 @@ absl::StatusOr<StoreContents> Inspect(const std::string& path) {
         db.Integer("SELECT count(checked(state, crc)) FROM streams"),
         db.Integer("SELECT count(checked(payload, crc)) FROM events"),
         db.Integer("SELECT latest FROM head")};
+    if (db.Integer("PRAGMA user_version") >= 2) {
+      db.Run("SELECT count(checked(state, crc)) FROM detectors");
+      db.Run("SELECT count(checked(data, crc)) FROM chunks");
+      db.Run("SELECT count(checked(updates, crc)) FROM journal");
+    }
     if (db.Integer("SELECT count(*) FROM head") != 1 ||
         db.Integer("SELECT max(cursor) FROM events") > contents.latest_cursor) {
       return Damaged(path, "its last cursor is lost");

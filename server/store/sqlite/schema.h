@@ -14,6 +14,10 @@ namespace bms::server::sqlite {
 // Makes a store of the empty file at `path`.
 absl::Status CreateTables(const std::string& path);
 
+// Takes the steps to today's format that the store lacks, within a transaction.
+// They rewrite no record.
+void UpgradeTables(Connection& db);
+
 // Whether `db`, open on `path`, is a store in a format that this program reads.
 absl::Status CheckFormat(Connection& db, const std::string& path);
 
