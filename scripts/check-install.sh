@@ -1,6 +1,6 @@
 #!/bin/bash
-# Builds the last commit from a git URL, alone and through FetchContent, and runs both outside
-# the checkout. It compiles the libraries twice, which is too slow for the tests.
+# Builds the last commit from a git URL, alone, through FetchContent and by pip, and runs each
+# outside the checkout. It compiles the libraries three times, which is too slow for the tests.
 # Arguments go to CMake.
 set -euo pipefail
 
@@ -30,4 +30,10 @@ BMS_SERVER=$(cut -d '"' -f 4 addresses.json)
 export BMS_SERVER
 project/build/instrument
 [[ $(prefix/bin/bms watch --no-follow --kind change --json | wc -l) == 4 ]]
-echo "A clone and a FetchContent build each ran the main job."
+
+/usr/bin/python3 -m venv --system-site-packages --without-pip venv
+venv/bin/python -m pip --quiet install --no-index --no-build-isolation "git+$url"
+venv/bin/python -c 'import bms, numpy
+readings = numpy.random.default_rng(1).normal(numpy.repeat([0, 9], 100))
+assert [change.index for change in bms.detect(readings).changes] == [100]'
+echo "A clone, a FetchContent build and pip's build each ran the main job."

@@ -43,6 +43,8 @@ def test_pip_installs_it(server, tmp_path, source):
     assert "2000 readings are durable" in run(python, "-I", EXAMPLES / "instrument.py", env=env)
     [installed] = (tmp_path / "venv").glob("lib/*/site-packages/bms")
     assert (installed / "py.typed").exists() and (installed / "v1/event_pb2.pyi").exists()
+    alone = subprocess.run([python, "-Ic", "import bms; bms.detect([1])"], capture_output=True)
+    assert b"ImportError: this is bms-client" in alone.stderr
 
 
 def test_the_examples_find_the_field_edges_and_resume(server, tmp_path):
@@ -69,6 +71,9 @@ def test_the_examples_find_the_field_edges_and_resume(server, tmp_path):
 
 
 def test_the_manuals_first_example_prints_what_it_says(server):
-    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    page = (ROOT / "docs/python-client.md").read_text()
+    [code] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     env = environment({"BMS_SERVER": server.address, "PYTHONPATH": str(PACKAGE)})
-    assert run(sys.executable, "-c", code, env=env).splitlines() == re.findall(r"# (\[.*)", code)
+    for _ in range(2):
+        printed = run(sys.executable, "-c", code, env=env)
+        assert printed.splitlines() == re.findall(r"# (\[.*)", code)
