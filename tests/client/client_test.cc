@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <random>
 #include <thread>
 
@@ -127,6 +128,39 @@ TEST_F(ClientTest, ASubscriberStartsAfterItsCursor) {
   EXPECT_TRUE(std::equal(all.begin() + 5, all.end(), rest.begin(), rest.end()));
 }
 
+TEST_F(ClientTest, ReadsBackWhatItWroteThroughAChangeOfClock) {
+  const std::vector<double> values =
+      SimulateSteps(Noise::kNormal, kMaxBatchSize + 500, 8, 20'000, 5).values;
+  std::vector<double> times(values.size());
+  for (size_t i = 0; i < times.size(); ++i) times[i] = 1e9 + i % 30'000;
+  WriterOptions options;
+  options.learn = true;
+  options.stream = {.unit = "nA", .min_shift = 2};
+  options.after_clock_change = true;
+  Writer writer = client_.OpenWriter(name_, options).value();
+  EXPECT_EQ(writer.stream().min_shift, 2);
+  ASSERT_EQ(writer.Write(values, Axis::kTime, times), absl::OkStatus());
+  ASSERT_EQ(writer.Flush(), absl::OkStatus());
+
+  ReadingPage all;
+  const auto join = [&](const ReadingPage& page) {
+    EXPECT_EQ(page.first_index, std::ssize(all.values));
+    EXPECT_EQ(page.unit, "nA");
+    std::ranges::copy(page.values, std::back_inserter(all.values));
+    std::ranges::copy(page.coordinates, std::back_inserter(all.coordinates));
+    return absl::OkStatus();
+  };
+  ASSERT_EQ(client_.ListReadings(name_, {}, join), absl::OkStatus());
+  EXPECT_EQ(all.values, values);
+  EXPECT_EQ(all.coordinates, times);
+
+  const BucketList list =
+      client_.ListBuckets(name_, {.to_index = 9000}, 1).value();
+  ASSERT_EQ(list.buckets.size(), 1);
+  EXPECT_EQ(list.buckets[0].max,
+            std::ranges::max(std::span(values).first(9000)));
+}
+
 TEST_F(ClientTest, CancelEndsAWaitingSubscriber) {
   Subscriber subscriber = client_.Subscribe().value();
   const std::jthread other([&subscriber] { subscriber.Cancel(); });
@@ -146,6 +180,7 @@ TEST_F(ClientTest, DetectTakesMoreThanOneMessageHolds) {
   const Detection there = client_.Detect(values, positions, options).value();
   const Detection here = Detect(values, positions, options).value();
   EXPECT_EQ(there.spike_indices, here.spike_indices);
+  EXPECT_EQ(there.events, here.events);
   ASSERT_EQ(there.changes.size(), 8);
   for (size_t i = 0; i < there.changes.size(); ++i) {
     EXPECT_EQ(there.changes[i].index, here.changes.at(i).index);

@@ -24,6 +24,9 @@ class Picture:
         starts = (re.findall(r"M([\d.]+) ([\d.]+)", path.get("d")) for path in paths)
         return [(float(x), float(y)) for each in starts for x, y in each]
 
+    def path(self, kind):
+        return self._root.find(f"{SVG}g/{SVG}path[@class='{kind}']").get("d")
+
     def levels(self, xs, ys):
         """Each level line as (x, y, x, y), in the units of two labels on each axis."""
         def along(pixel, labels, places):
@@ -32,7 +35,7 @@ class Picture:
 
         across = [self.label(text, "middle")[0] for text in xs]
         up = [self.label(text, "end")[1] - 4 for text in ys]
-        path = self._root.find(f"{SVG}g/{SVG}path[@class='levels']").get("d")
+        path = self.path("levels")
         return [
             (along(x, xs, across), along(y, ys, up),
              along(x_to, xs, across), along(y_to or y, ys, up))

@@ -113,7 +113,10 @@ absl::Status FetchExcerpt(const Client& client, int count, StoredEvent& event) {
 
 absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
   BMS_ASSIGN_OR_RETURN(auto event, client.GetEvent(args.cursor));
-  if (args.around > 0 || !HasBothSides(event.excerpt, event.index)) {
+  const bool is_json = args.output.format == Format::kJson;
+  // JSON has the excerpt that 'watch' gives, if that will do.
+  if (args.around > 0 || !is_json ||
+      !HasBothSides(event.excerpt, event.index)) {
     const absl::Status fetched = FetchExcerpt(
         client, args.around > 0 ? args.around : kReadingsListed, event);
     // A server of an earlier release keeps no readings.
@@ -121,10 +124,13 @@ absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
       BMS_RETURN_IF_ERROR(fetched);
   }
   BMS_RETURN_IF_ERROR(
-      Print(args.output.format == Format::kJson
-                ? EventJson(event, /*stored=*/true, /*excerpt=*/true)
-                : EventText(event)));
-  if (args.plot.empty()) return absl::OkStatus();
+      Print(is_json ? EventJson(event, /*stored=*/true, /*excerpt=*/true)
+                    : EventText(event)));
+  if (args.plot.empty()) {
+    if (!is_json && args.around == 0)
+      Note("note: --around N lists more readings, and --plot draws them.");
+    return absl::OkStatus();
+  }
   // Far enough to show what decided the event, and as much again.
   const int64_t count =
       args.around > 0

@@ -21,7 +21,7 @@ int64_t CountIn(const BucketList& list) {
   return count;
 }
 
-// A row for each bucket, with the index of its last reading.
+// A row for each bucket, with the index of its last reading. There are some.
 Series MeansOf(const std::string& stream, const BucketList& list) {
   Series series = HeadingOf(stream, list);
   for (const Bucket& bucket : list.buckets) {
@@ -30,6 +30,10 @@ Series MeansOf(const std::string& stream, const BucketList& list) {
     if (list.axis == Axis::kIndex) continue;
     series.rows.coordinates.push_back(
         std::midpoint(bucket.first_coordinate, bucket.last_coordinate));
+  }
+  if (list.axis != Axis::kIndex) {  // So that the plot spans the whole range.
+    series.rows.coordinates.front() = list.buckets.front().first_coordinate;
+    series.rows.coordinates.back() = list.buckets.back().last_coordinate;
   }
   return series;
 }

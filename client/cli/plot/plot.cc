@@ -398,13 +398,23 @@ void Drawing::DrawLegend() {
                   std::min(left_, kPlotWidth - x), legend);
 }
 
-// Times that go back would fold the picture. For such a series, this places the
-// plot's events by index, and returns the series without its times.
+// Why the series cannot be drawn along its times, or null if it can.
+const char* FaultOfTimes(const Series& series) {
+  if (series.axis() != Axis::kTime) return nullptr;
+  const std::vector<double>& times = series.rows.coordinates;
+  if (!std::ranges::is_sorted(times)) return "the clock was changed";
+  // As when a backlog is stamped on its arrival.
+  const auto tied = std::ranges::equal_range(times, times[times.size() / 2]);
+  return tied.size() > 1 && 2 * tied.size() > times.size()
+             ? "most readings have the same time"
+             : nullptr;
+}
+
+// For such a series, this places the plot's events by index, and returns the
+// series without its times.
 std::optional<Series> Unfold(Plot& plot) {
-  if (plot.series->axis() != Axis::kTime ||
-      std::ranges::is_sorted(plot.series->rows.coordinates)) {
-    return std::nullopt;
-  }
+  const char* const fault = FaultOfTimes(*plot.series);
+  if (fault == nullptr) return std::nullopt;
   const auto place = [](auto& found) {
     found.boundary = found.index - 0.5;
     found.boundary_low = found.index_low - 1;
@@ -415,7 +425,7 @@ std::optional<Series> Unfold(Plot& plot) {
   Series series = *plot.series;
   series.rows.coordinates.clear();
   series.columns.axis = reader::Axis::kIndex;
-  series.columns.axis_name = "index, as the clock was changed";
+  series.columns.axis_name = std::string("index, as ") + fault;
   return series;
 }
 

@@ -78,6 +78,8 @@ class Link:
                 error = Error(failure.code().name, failure.details() or "")
             if self._stopped.is_set():
                 return
+            if error.code == "UNIMPLEMENTED":
+                raise Error(error.code, f"the server at {address} is not bmsd, or is too old")
             if not _worth_retrying(error):
                 raise error
             if not failures:
