@@ -404,8 +404,8 @@ const char* FaultOfTimes(const Series& series) {
   const std::vector<double>& times = series.rows.coordinates;
   if (!std::ranges::is_sorted(times)) return "the clock was changed";
   // As when a backlog is stamped on its arrival.
-  const auto tied = std::ranges::equal_range(times, times[times.size() / 2]);
-  return tied.size() > 1 && 2 * tied.size() > times.size()
+  const size_t tied = std::ranges::count(times, times[times.size() / 2]);
+  return tied > 1 && 2 * tied > times.size()
              ? "most readings have the same time"
              : nullptr;
 }
