@@ -56,8 +56,8 @@ Census::Census(const Table& table, const Selection& selection,
       candidates_.push_back(c);
     }
   }
-  std::ranges::stable_partition(candidates_,
-                                [&](size_t c) { return IsSource(c); });
+  std::stable_partition(candidates_.begin(), candidates_.end(),
+                        [&](size_t c) { return IsSource(c); });
   candidates_.resize(std::min(candidates_.size(), kMostCandidates));
   std::ranges::sort(candidates_);
   if (!selection.axis || candidates_.empty()) return;
@@ -74,8 +74,7 @@ bool Census::wants_lines() const {
 void Census::Take(const Line& line) {
   if (line.fault != nullptr || IsComment(line.text)) return;
   Split(line.text, table_.delimiter, cells_);
-  JoinName(cells_, candidates_, joined_);
-  if (seen_.insert(joined_).second) {
+  if (HasNewNames()) {
     to_keep_ = std::max(to_keep_, kRowsAfterNewName);
     Cells before;
     Split(passed_, table_.delimiter, before);
@@ -88,6 +87,19 @@ void Census::Take(const Line& line) {
   --to_keep_;
   passed_.clear();
   Keep(cells_);
+}
+
+bool Census::HasNewNames() {
+  std::string_view name = CellAt(cells_, candidates_[0]);
+  if (candidates_.size() > 1) {
+    JoinName(cells_, candidates_, joined_);
+    name = joined_;
+  }
+  if (!seen_.empty() && name == last_seen_) return false;
+  const auto known = seen_.find(name);
+  const bool is_new = known == seen_.end();
+  last_seen_ = is_new ? *seen_.emplace(name).first : *known;
+  return is_new;
 }
 
 // Repeats of the header, totals and torn lines are left out.

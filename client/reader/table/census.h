@@ -65,6 +65,7 @@ class Census {
     size_t stalls() const { return ties + falls; }
   };
 
+  bool HasNewNames();
   void Keep(Cells& cells);
   Deal DealBy(const Key& key) const;
   bool IsSource(size_t column) const;
@@ -80,8 +81,10 @@ class Census {
 
   Cells cells_;
   std::string joined_;
-  std::set<std::string> seen_;  // Each combination of the candidates' cells.
-  std::string passed_;          // The last line, if it was not kept.
+  // Each combination of the candidates' cells.
+  std::set<std::string, std::less<>> seen_;
+  std::string_view last_seen_;
+  std::string passed_;  // The last line, if it was not kept.
   size_t to_keep_;
   std::map<std::string, int, std::less<>> numbers_;
   std::vector<std::string_view> names_;  // The keys of numbers_.
