@@ -22,9 +22,45 @@ tests:
             exp_annotations:
               summary: quiet has sent nothing for 10 minutes. If it is finished, close it.
 
-  - name: a stale calibration alerts, and a passing burst of noise does not
+  - name: an instrument that never began alerts, and one that began late does not
     interval: 1m
     input_series:
+      - {series: 'bms_stream_created_timestamp_seconds{job="bms", instance="a", stream="idle"}', values: 0+0x20}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="a", stream="idle", state="never_began"}', values: 1+0x20}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="b", stream="idle", state="never_began"}', values: 1+0x20}
+      - {series: 'bms_stream_created_timestamp_seconds{job="bms", instance="a", stream="late"}', values: 0+0x20}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="a", stream="late", state="never_began"}', values: 1+0x8 stale}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="a", stream="late", state="live"}', values: _x9 1+0x11}
+    alert_rule_test:
+      - {alertname: BmsInstrumentNeverBegan, eval_time: 10m}
+      - alertname: BmsInstrumentNeverBegan
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: bms, stream: idle}
+            exp_annotations:
+              summary: idle has sent nothing since it was created. Check its sender.
+
+  - name: a sensor that sends only nulls alerts, and a short run of them does not
+    interval: 1m
+    input_series:
+      - {series: 'bms_stream_sensor_state{job="bms", instance="a", stream="dead", state="only_missing"}', values: 1+0x5}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="b", stream="dead", state="only_missing"}', values: 1+0x5}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="a", stream="blip", state="only_missing"}', values: 1 1 stale}
+      - {series: 'bms_stream_sensor_state{job="bms", instance="a", stream="blip", state="live"}', values: _x2 1+0x3}
+    alert_rule_test:
+      - {alertname: BmsReadingsMissing, eval_time: 1m}
+      - alertname: BmsReadingsMissing
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: bms, stream: dead}
+            exp_annotations: {summary: dead sends only missing readings. Check its sensor.}
+
+  - name: a stale calibration alerts, and a passing burst of noise or a stuck sensor does not
+    interval: 1m
+    input_series:
+      - {series: 'bms_stream_calibration_stale{job="bms", instance="a", stream="stuck"}', values: 1+0x20}
+      - {series: 'bms_stream_noise_ratio{job="bms", instance="a", stream="stuck"}', values: 0+0x20}
+      - {series: 'bms_stream_noise_ratio{job="bms", instance="a", stream="worn"}', values: 3+0x20}
       - series: bms_stream_calibration_stale{job="bms", instance="a", stream="worn"}
         values: 1+0x20
       - series: bms_stream_calibration_stale{job="bms", instance="a", stream="burst"}

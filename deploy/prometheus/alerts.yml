@@ -8,8 +8,26 @@ groups:
         annotations:
           summary: "{{ $labels.stream }} has sent nothing for 10 minutes. If it is finished, close it."
 
+      - alert: BmsInstrumentNeverBegan
+        expr: >
+          time() - max by (job, stream) (bms_stream_created_timestamp_seconds) > 600
+          and on (job, stream) bms_stream_sensor_state{state="never_began"}
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.stream }} has sent nothing since it was created. Check its sender."
+
+      - alert: BmsReadingsMissing
+        expr: max by (job, stream) (bms_stream_sensor_state{state="only_missing"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.stream }} sends only missing readings. Check its sensor."
+
+      # A stuck sensor's noise fits no calibration, and it has an alert of its own.
       - alert: BmsCalibrationStale
-        expr: max by (job, stream) (bms_stream_calibration_stale) == 1
+        expr: >
+          max by (job, stream) (bms_stream_calibration_stale) == 1
+          unless on (job, stream) bms_stream_noise_ratio == 0
         for: 15m
         labels: {severity: warning}
         annotations:

@@ -90,3 +90,13 @@ def test_every_query_of_the_dashboard_and_every_metric_of_the_alerts_has_data(
         assert [result["metric"][label] for result in query(metric)] == ["tank", "tank"]
         # Both nodes report the stream, and its panels show it once.
         assert {len(query(e)) for e in expressions if "bms_stream_" in e} == {1}
+
+        client.create_stream("idle", "steps")
+        with client.writer("nulls", "steps") as dead:
+            dead.write([1.0] + [math.nan] * 100)
+        rules = {rule["alert"]: rule["expr"] for rule in group["rules"]}
+        for alert, stream in ("BmsInstrumentNeverBegan", "idle"), ("BmsReadingsMissing", "nulls"):
+            without_waiting = rules[alert].replace("> 600", "> 0")
+            wait_for(lambda: [r["metric"]["stream"] for r in query(without_waiting)] == [stream])
+        [counted_dead] = (e for e in expressions if "sensor_state" in e)
+        assert query(counted_dead)[0]["value"][1] == "2"
