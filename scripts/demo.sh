@@ -1,13 +1,14 @@
 #!/bin/bash
 # Streams a simulated profile and monitor through a real server, and shows what a subscriber receives.
-# With --keep, the server and a simulated instrument go on running afterwards.
+# With --keep, the server and a simulated clinic go on running afterwards.
 set -euo pipefail
 
 case "$*" in
   "" | --keep) keep=$* ;;
   *) echo "usage: $0 [--keep]" >&2; exit 2 ;;
 esac
-PATH=$(realpath "${BMS_BIN:-$(dirname "$0")/../build/bin}"):$PATH
+scripts=$(realpath "$(dirname "$0")")
+PATH=$(realpath "${BMS_BIN:-$scripts/../build/bin}"):$PATH
 unset "${!BMS_@}" "${!BMSD_@}"
 work=$(mktemp -d -t bms-demo.XXXXXX)
 cd "$work"
@@ -63,11 +64,12 @@ metrics() {
   cat <&4
 }
 
-# Sends 50 readings a second, with a step every 15 s, until the server is gone.
+# Sends 25 readings a second, with a step every minute, until the server is gone.
 instrument() {
   local seed=2
-  while bms simulate steps --noise spiked --count 150000 --every 750 --seed $((seed++)) |
-    bms send - --stream simulated/chamber --calibration chamber --append --rate 50 --retry-for 1; do
+  while bms simulate steps --noise spiked --count 150000 --every 1500 --seed $((seed++)) |
+    bms send - --stream simulated/chamber --calibration chamber --unit nA --append --rate 25 \
+      --retry-for 1; do
     :
   done
 }
@@ -125,7 +127,12 @@ if [[ -z $keep ]]; then
   exit
 fi
 
-step "Leave the server and a simulated instrument running"
+step "Leave the server and a simulated clinic running"
+echo "Its linac has a week behind it, with an outage, an excursion of 20 minutes and a step. One"
+echo "monitor is stuck, another will fall silent, the water warms, and a chamber steps every minute."
+start=$(date +%s)
+sent=$("$scripts/demo-clinic.sh" "$start" 2>&1) || { echo "$sent" >&2; exit 1; }
+"$scripts/demo-clinic.sh" "$start" --live >clinic.log 2>&1 </dev/null &
 bms simulate steps --noise spiked --count 6000 --every 750 2>/dev/null |
   bms calibrate - --name chamber >/dev/null
 instrument >instrument.log 2>&1 </dev/null &

@@ -12,5 +12,6 @@ add_custom_command(
   VERBATIM)
 set_source_files_properties(${assets} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-add_library(bms_page OBJECT ${assets} data.cc page.cc)
+add_library(bms_page OBJECT ${assets}
+  census.cc data.cc event_walk.cc overview.cc page.cc plot.cc states.cc)
 target_link_libraries(bms_page PRIVATE bms_engine)

@@ -1,18 +1,16 @@
 #include "server/page/data.h"
 
 #include <algorithm>
-#include <utility>
-#include <vector>
 
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
 #include "bms/v1/calibration.pb.h"
 #include "bms/v1/event.pb.h"
 #include "bms/v1/stream.pb.h"
 #include "common/convert.h"
 #include "common/json.h"
 #include "common/status_macros.h"
+#include "server/page/event_walk.h"
+#include "server/page/request.h"
+#include "server/page/states.h"
 
 namespace bms::server {
 namespace {
@@ -26,68 +24,32 @@ constexpr int kListedStreams = 200;
 constexpr int kListedEvents = 15;
 constexpr size_t kMaxViewEvents = 1000;
 
-std::string Param(const HttpRequest& request, const char* name) {
-  const auto found = request.params.find(name);
-  return found == request.params.end() ? "" : found->second;
-}
-
-absl::StatusOr<int64_t> CountParam(const HttpRequest& request,
-                                   const char* name) {
-  int64_t count = 0;
-  if (absl::SimpleAtoi(Param(request, name), &count) && count > 0) return count;
-  return absl::InvalidArgumentError(
-      absl::StrCat(name, " must be a whole number from 1 up"));
-}
-
-Json WithSilence(const StoredStream& stream) {
-  Json json = ToJson(stream);
-  if (stream.last_reading_time) {
-    // By this machine's clock, since the browser's may be wrong.
-    json["silent_seconds"] =
-        absl::ToDoubleSeconds(absl::Now() - *stream.last_reading_time);
-  }
-  return json;
-}
-
-template <typename Messages>
-Json EventArray(const Messages& events) {
-  Json array = Json::array();
-  for (const v1::Event& event : events) {
-    array.push_back(ToJson(FromMessage(event)));
-  }
-  return array;
-}
-
-v1::EventFilter FilterFor(const std::string& stream,
-                          std::vector<EventKind> kinds) {
-  v1::EventFilter filter =
-      common::ToMessage(EventFilter{.kinds = std::move(kinds)});
-  filter.set_stream(stream);  // Even if empty, which is then refused.
-  return filter;
-}
-
 // The stream's events that were detected at `begin` or later, newest first. If
 // they are too many, `begin` moves up to where those returned are complete.
-absl::StatusOr<std::vector<v1::Event>> EventsFrom(int64_t& begin,
-                                                  Engine& engine,
-                                                  const std::string& stream,
-                                                  const Scope& scope) {
-  std::vector<v1::Event> events;
-  v1::ListEventsRequest request;
-  *request.mutable_filter() = FilterFor(stream, EveryKind());
-  request.set_newest_first(true);
-  do {
-    BMS_ASSIGN_OR_RETURN(auto page, engine.events().List(request, scope));
-    for (v1::Event& event : *page.mutable_events()) {
-      if (events.size() == kMaxViewEvents) {
-        begin = std::max(begin, event.detected_at_index() + 1);
-      }
-      if (event.detected_at_index() < begin) return events;
-      events.push_back(std::move(event));
-    }
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+absl::StatusOr<Json> EventsFrom(int64_t& begin, Engine& engine,
+                                const std::string& stream, const Scope& scope) {
+  Json events = Json::array();
+  BMS_RETURN_IF_ERROR(WalkBack(engine, {.stream = stream, .kinds = EveryKind()},
+                               scope, [&](const StoredEvent& event) {
+                                 if (events.size() == kMaxViewEvents) {
+                                   begin = std::max(
+                                       begin, event.detected_at_index + 1);
+                                 }
+                                 if (event.detected_at_index < begin)
+                                   return false;
+                                 events.push_back(ToJson(event));
+                                 return true;
+                               }));
   return events;
+}
+
+absl::StatusOr<Json> CalibrationOf(Engine& engine, const StoredStream& stream,
+                                   const Scope& scope) {
+  v1::GetCalibrationRequest get;
+  get.set_name(stream.calibration);
+  BMS_ASSIGN_OR_RETURN(const v1::Calibration calibration,
+                       engine.calibrations().Get(get, scope));
+  return ToJson(FromMessage(calibration));
 }
 
 }  // namespace
@@ -115,35 +77,56 @@ absl::StatusOr<std::string> StreamJson(Engine& engine,
   // The readings come first, so that the events are at least as new.
   BMS_ASSIGN_OR_RETURN(const auto seen,
                        engine.streams().Inspect(name, request.scope));
-  v1::GetCalibrationRequest get;
-  get.set_name(seen.stream.calibration);
-  BMS_ASSIGN_OR_RETURN(const v1::Calibration calibration,
-                       engine.calibrations().Get(get, request.scope));
+  BMS_ASSIGN_OR_RETURN(const Json calibration,
+                       CalibrationOf(engine, seen.stream, request.scope));
   int64_t begin = std::max<int64_t>(seen.stream.detector.next_index - last, 0);
-  BMS_ASSIGN_OR_RETURN(const std::vector<v1::Event> events,
+  BMS_ASSIGN_OR_RETURN(const Json events,
                        EventsFrom(begin, engine, name, request.scope));
   return Dump({{"stream", WithSilence(seen.stream)},
-               {"calibration", ToJson(FromMessage(calibration))},
+               {"calibration", calibration},
                {"begin", begin},
                {"blocks", ToJson(seen.course.blocks)},
                {"latest", ToJson(seen.course.latest)},
-               {"events", EventArray(events)}});
+               {"events", events}});
+}
+
+absl::StatusOr<std::string> StatusJson(Engine& engine,
+                                       const HttpRequest& request) {
+  v1::GetStreamRequest get;
+  get.set_name(Param(request, "name"));
+  BMS_ASSIGN_OR_RETURN(const auto message,
+                       engine.streams().Get(get, request.scope));
+  const StoredStream stream = FromMessage(message);
+  BMS_ASSIGN_OR_RETURN(const auto latest,
+                       LatestFinalEvent(engine, stream.name, request.scope));
+  BMS_ASSIGN_OR_RETURN(const Json calibration,
+                       CalibrationOf(engine, stream, request.scope));
+  return Dump({{"stream", WithStates(stream, latest)},
+               {"calibration", calibration},
+               {"ready", engine.health().Ready().ok()}});
 }
 
 absl::StatusOr<std::string> EventsJson(Engine& engine,
                                        const HttpRequest& request) {
+  EventFilter filter = {.stream = Param(request, "stream"),
+                        .kinds = EveryKind()};
+  if (Param(request, "warnings") == "false") filter.kinds = FinalKinds();
+  if (Param(request, "changes_only") == "true") {
+    filter.kinds = {EventKind::kChange};
+  }
   v1::ListEventsRequest list;
-  *list.mutable_filter() = FilterFor(Param(request, "stream"),
-                                     Param(request, "changes_only") == "true"
-                                         ? std::vector{EventKind::kChange}
-                                         : EveryKind());
+  *list.mutable_filter() = common::ToMessage(filter);
   list.set_newest_first(true);
   list.set_page_size(kListedEvents);
   list.set_page_token(Param(request, "page_token"));
   BMS_ASSIGN_OR_RETURN(const auto page,
                        engine.events().List(list, request.scope));
-  return Dump({{"events", EventArray(page.events())},
-               {"next_page_token", page.next_page_token()}});
+  Json events = Json::array();
+  for (const v1::Event& event : page.events()) {
+    events.push_back(ToJson(FromMessage(event)));
+  }
+  return Dump(
+      {{"events", events}, {"next_page_token", page.next_page_token()}});
 }
 
 absl::StatusOr<std::string> EventJson(Engine& engine,

@@ -1,5 +1,6 @@
 #include "server/page/page.h"
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -7,6 +8,8 @@
 #include "common/status_macros.h"
 #include "server/page/assets.h"
 #include "server/page/data.h"
+#include "server/page/overview.h"
+#include "server/page/plot.h"
 
 namespace bms::server {
 namespace {
@@ -31,7 +34,7 @@ void AddPage(HttpServer& http, Engine& engine) {
              });
   }
 
-  const auto add = [&](const char* path, auto* answer) {
+  const auto add = [&](const char* path, auto answer) {
     http.Get(path, Audience::kReaders,
              [&engine, answer](
                  const HttpRequest& request) -> absl::StatusOr<HttpResponse> {
@@ -39,6 +42,12 @@ void AddPage(HttpServer& http, Engine& engine) {
                return HttpResponse{"application/json", std::move(json)};
              });
   };
+  add("/page/overview", [census = std::make_shared<Census>(engine)](
+                            Engine& same, const HttpRequest& request) {
+    return OverviewJson(same, *census, request);
+  });
+  add("/page/status", StatusJson);
+  add("/page/plot", PlotJson);
   add("/page/streams", StreamsJson);
   add("/page/stream", StreamJson);
   add("/page/events", EventsJson);

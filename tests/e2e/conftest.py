@@ -12,6 +12,7 @@ from faults.postgres import Postgres, database_url
 from support.browser import start_chromium
 from support.certificates import Certificates
 from support.cli import Cli
+from support.page import Page
 from support.series import steps
 from support.server import Server
 from support.system import environment
@@ -82,6 +83,15 @@ def cli(tmp_path):
 def chromium():
     with start_chromium() as driver:
         yield driver
+
+
+@pytest.fixture
+def page(chromium):
+    chromium.get_log("browser")
+    yield Page(chromium)
+    chromium.get("about:blank")
+    # Script errors, and whatever the content security policy has blocked.
+    assert [entry for entry in chromium.get_log("browser") if entry["source"] != "network"] == []
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """scripts/demo.sh."""
 
+import json
 import os
 import re
 import signal
@@ -28,12 +29,22 @@ def test_it_finds_the_boundaries_and_the_monitors_faults_and_cleans_up(tmp_path)
     assert not list(tmp_path.iterdir())
 
 
-def test_keep_leaves_a_server_and_an_instrument_until_they_are_stopped(tmp_path, cli):
+def test_keep_leaves_a_server_and_a_clinic_until_they_are_stopped(tmp_path, cli):
     shown = demo(tmp_path, "--keep")
     try:
         page = re.search(r"Live page: +(\S+)", shown)[1]
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         assert b"<html" in direct.open(page, timeout=DEADLINE).read()
+        overview = json.load(direct.open(f"{page}page/overview", timeout=DEADLINE))
+        rows = {row["name"].removeprefix("simulated/"): row for row in overview["streams"]}
+        assert [(name, row["states"][0], row["unit"]) for name, row in [*rows.items()][:3]] == [
+            ("vault-monitor", "stuck", "µSv/h"),
+            ("water-temperature", "drifting", "°C"),
+            ("linac-output", "changed", "cGy"),
+        ]
+        linac = rows["linac-output"]
+        days = (linac["last_coordinate"] - linac["kept_from_coordinate"]) / 86_400
+        assert days == pytest.approx(7, abs=0.01) and linac["change_count"] == 3
         address = re.search(r"--server (\S+)", shown)[1]
         show = ("streams", "show", "simulated/chamber", "--server", address)
         before = cli.json(*show)["next_index"]

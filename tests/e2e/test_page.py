@@ -1,179 +1,131 @@
-"""The live page in headless Chromium. With BMS_SCREENSHOTS=DIR, pictures of it are saved there."""
+"""The live page in headless Chromium. test_page_plot.py has a stream's plot."""
 
-import os
 import re
 import time
-import urllib.parse
-from datetime import datetime
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import bms
 import numpy as np
-import pytest
-from selenium import webdriver
-from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
-from selenium.webdriver.support.select import Select
 
+from support.page import PHONE, WIDE
 from support.series import steps
-from support.system import wait_for
-
-SCREENSHOTS = os.environ.get("BMS_SCREENSHOTS")
+from support.system import environment, wait_for
 
 
-class Page:
-    def __init__(self, driver):
-        self.driver = driver
-        self.run = driver.execute_script
-
-    def open(self, server, width=1400, height=1000, dark=False, **fragment):
-        command = self.driver.execute_cdp_cmd
-        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
-        command("Emulation.setDeviceMetricsOverride", size)
-        command("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Tokyo"})
-        scheme = {"name": "prefers-color-scheme", "value": "dark" if dark else "light"}
-        command("Emulation.setEmulatedMedia", {"features": [scheme]})
-        self.driver.get(f"http://{server.http_address}/#{urllib.parse.urlencode(fragment)}")
-
-    def find(self, selector):
-        return self.driver.find_element(By.CSS_SELECTOR, selector)
-
-    def texts(self, selector):
-        """Of the visible elements, each with its white space reduced."""
-        script = """return [...document.querySelectorAll(arguments[0])]
-            .filter((element) => element.checkVisibility()).map((element) => element.innerText)"""
-        return [" ".join(text.split()) for text in self.run(script, selector)]
-
-    def wait(self, selector, part):
-        wait_for(lambda: any(part in text for text in self.texts(selector)), f"{part!r} to show")
-
-    def plotted(self, canvas):
-        script = "return Chart.getChart(arguments[0]).data.datasets.map((s) => [s.label, s.data])"
-        return dict(self.run(script, canvas))
-
-    def save(self, name):
-        if SCREENSHOTS:
-            Path(SCREENSHOTS, f"{name}.png").write_bytes(self.driver.get_screenshot_as_png())
+def send(client, name, values, **axis):
+    with client.writer(name, "steps", unit="nA") as writer:
+        writer.write(values, **axis)
 
 
-@pytest.fixture
-def page(chromium):
-    yield Page(chromium)
-    chromium.get("about:blank")
-    # Script errors, and whatever the content security policy has blocked.
-    assert [entry for entry in chromium.get_log("browser") if entry["source"] != "network"] == []
+def run_behind(server, offset):
+    """Sets the clock of the server's next run, by libfaketime."""
+    [library] = Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")
+    server.env = {
+        "LD_PRELOAD": str(library),
+        "FAKETIME": offset,
+        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+        "ASAN_OPTIONS": environment().get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
+    }
 
 
-@pytest.fixture
-def clinic(server):
-    """Simulated instruments. linac/output has changes at 1500, 2600 and 3900."""
-    rng = np.random.default_rng(3)
+def test_it_opens_on_what_is_wrong(page, start_server):
+    server = start_server(start=False)
+    run_behind(server, "-20m")
+    server.start()
     client = bms.Client(server.address)
-    client.calibrate("chamber", 100 + rng.normal(0, 0.2, 5000), min_shift=0.6)
-    dose = np.repeat([100, 101.2, 99.4, 100.1], [1500, 1100, 1300, 1100]) + rng.normal(0, 0.2, 5000)
-    dose[[400, 2000, 3100, 4500]] += [40, -2.4, -30, 1.9]
-    dose[3400:3450] = np.nan
-    with client.writer("linac/output", "chamber") as writer:
-        writer.write(dose, times=1_700_000_000 + np.arange(5000) / 2)
-    with client.writer("tank/crossplane", "chamber") as writer:
-        writer.write(dose[1000:1540], positions=np.arange(540) / 5 - 100)
-    client.close_stream("tank/crossplane")
-    client.create_stream("tank/inplane", "chamber")
-    with client.writer("vault/monitor", "chamber") as writer:
-        writer.write(100 + rng.normal(0, 0.6, 3000))
-    return client
+    client.calibrate("steps", steps(3000, seed=0))
+    quiet, now = steps(1500, shift=0), time.time()
+    send(client, "x/silent", quiet, times=now - 1200 - np.arange(1500)[::-1])
+    send(client, "a/hourly", quiet, times=now - 3600 * np.arange(1500, 0, -1))
+    server.env = {}
+    server.restart()
+    for i in range(30):
+        send(client, f"a/{i:02}", quiet[:300])
+    send(client, "a/long-ago", steps(900), times=now - 600 * np.arange(900, 0, -1))
+    send(client, "a/closed", steps(900))
+    client.close_stream("a/closed")
+    client.create_stream("t/idle", "steps")
+    send(client, "u/changed", steps(900))
+    send(client, "v/drifting", np.array(quiet) + 0.02 * np.arange(-600, 900).clip(0))
+    send(client, "w/warned", steps(508))
+    send(client, "y/nulls", quiet + [np.nan] * 100)
+    send(client, "z/stuck", quiet + [0.5] * 600)
+
+    for size in WIDE, PHONE:
+        page.open(server, size, dark=size == PHONE)
+        page.wait("#headline", "7 of 40 streams need attention")
+        page.save(f"overview-{size[0]}")
+        assert page.texts("#troubled b") == [
+            "z/stuck", "y/nulls", "x/silent", "w/warned", "v/drifting", "u/changed", "t/idle"
+        ]
+        assert not page.overflows()
+        assert page.find("#troubled li:nth-child(3)").location["y"] < size[1]
+    states = page.texts("#troubled .states")
+    assert [re.sub(r"\d+ (s|min)", "N", state) for state in states] == [
+        "Stuck for N", "No values", "Silent for N", "Warning", "Drifting for N", "Changed N ago",
+        "No readings yet",
+    ]
+    assert re.fullmatch(r"Silent for 2\d min", states[2])
+    assert re.fullmatch(r"0\.50* nA", page.texts("#troubled .value")[0])
+    assert page.driver.title == "⚠ 7 · bms"
+    script = "return [...troubled.querySelectorAll('.band')].map((p) => p.getBBox().width)"
+    assert [width > 50 for width in page.run(script)] == [True] * 6 + [False]
+    stuck, drift, changed, *_ = page.texts("#event-list a")
+    assert stuck.startswith("z/stuck stuck at 0.5") and "nA at reading 1,5" in stuck
+    assert drift.startswith("v/drifting began to drift up from") and "nA a reading" in drift
+    assert changed.startswith("u/changed rose from") and "at reading 500, as found" in changed
+
+    page.follow("Next")
+    page.wait("#pages", "21 to 40 of 40")
+    assert page.texts("#others b")[-3:] == ["a/hourly", "a/long-ago", "a/closed"]
+    page.follow("Silent 1")
+    wait_for(lambda: page.texts(".streams b") == ["x/silent"])
+    page.follow("x/silent")
+    page.wait("#legend", "No readings")
+    assert page.axis()[1] > now - 1000, "its silence shows after its last reading"
+    page.driver.back()
+    page.driver.back()
+    page.wait("#pages", "21 to 40 of 40")
+    page.find("#find").send_keys("LONG")
+    page.wait("#headline", "1 matching stream, and nothing needs attention")
+    page.follow("a/long-ago")
+    page.wait("#state", "Receiving")
+    page.driver.back()
+    wait_for(lambda: page.texts(".streams b") == ["a/long-ago"])
 
 
-def test_it_shows_streams_readings_and_events(page, server, clinic):
-    page.open(server)
-    page.wait("#name", "linac/output")
-    page.save("wide")
-    states = page.texts("#stream-list a")
-    assert states[1:3] == ["tank/crossplane Closed", "tank/inplane No readings yet"]
-    assert "Stale calibration" in states[3] and "Stale" not in states[0]
-    assert {"Changes 3", "Readings 5,000", "Spikes 4", "Missing 50"} < set(page.texts("#facts div"))
-
-    latest = page.plotted("latest-plot")["Reading"]
-    assert latest[-1]["x"] == 4999
-    assert np.median([point["y"] for point in latest]) == pytest.approx(100.1, abs=0.1)
-
-    means = page.plotted("course-plot")["Mean"]
-    assert means[0]["y"] == pytest.approx(100, abs=0.1) and means[-1]["x"] == latest[0]["x"]
-    Select(page.find("#last")).select_by_value("1000")
-    wait_for(lambda: page.plotted("course-plot")["Mean"][0]["x"] == 4000)
-    delays = clinic.get_calibration("chamber").summary.delays
-    assert page.texts("#delay-rows td:last-child") == [f"{each.change:,}" for each in delays]
-
-    page.find("#changes-only").click()
-    wait_for(lambda: page.texts("#event-rows a") == ["Change"] * 3)
-    change = next(clinic.list_events("linac/output", kinds="change"))
-    cells = page.texts("#event-rows tr:last-child td")
-    assert cells[1:3] == ["1,500", f"{change.shift:+.2f}"]
-    shown = datetime.fromisoformat(cells[3] + "+09:00").timestamp()
-    assert shown == pytest.approx(change.boundary, abs=0.001)
-    interval = re.fullmatch(r"(\S+) to (\S+) s", cells[4].replace("−", "-")).groups()
-    assert [float(end) for end in interval] == pytest.approx(
-        [change.boundary_low - change.boundary, change.boundary_high - change.boundary], abs=0.06
-    )
-
-    page.find("#event-rows tr:last-child td:last-child").click()
-    page.wait("#event-title", "Change at index 1,500")
-    page.save("event")
-    shown = [(point["x"], point["y"]) for point in page.plotted("event-plot")["Reading"]]
-    assert shown == list(zip(change.excerpt.indices, change.excerpt.values))
-    page.find("dialog button").send_keys(Keys.ESCAPE)
-    wait_for(lambda: "event=" not in page.driver.current_url)
-
-    page.find("#prefix").send_keys("tank/")
-    wait_for(lambda: len(page.texts("#stream-list a")) == 2)
-    page.find("#stream-list li:last-child a").click()
-    page.wait("#plot-note", "Waiting for the first reading")
-    assert page.texts("#events-note") == ["None so far."]
-
-
-def test_it_shows_learning_a_drift_and_a_failing_sensor(page, server):
-    values = server.bms.json("simulate", "monitor")["values"]
-    page.open(server)
-    with bms.Client(server.address).writer("monitor", learn=True) as writer:
-        for end, state in ((10, "Learning"), (3700, "Drifting"), (7000, "Stuck")):
-            writer.write(values[writer.next_index:end])
-            page.wait("#state", state)
-    page.wait("#event-rows tr", "→ 0, stuck")
-    page.save("monitor")
-    page.find("#event-rows a.drift").click()
-    page.wait("#event-facts div", "Rate +0.00")
-    page.wait("#event-note", "took long to show")
-    page.save("drift")
-
-
-def test_it_fits_a_narrow_window(page, server, clinic):
-    page.open(server, width=360, height=1200, dark=True, stream="tank/crossplane")
-    page.wait("#name", "tank/crossplane")
-    page.save("narrow")
-    assert page.run("return document.documentElement.scrollWidth") <= 360
-
-    plot = page.find("#course-plot")
-    pixel = page.run("return Chart.getChart('course-plot').scales.x.getPixelForValue(500)")
-    mouse = webdriver.ActionChains(page.driver)
-    mouse.move_to_element_with_offset(plot, round(pixel - plot.size["width"] / 2), 0)
-    mouse.click().perform()
-    page.wait("#event-title", "Change at index 500")
-    page.save("narrow-event")
-    [boundary] = (text for text in page.texts("#event-facts div") if text.startswith("Boundary"))
-    assert -0.2 < float(boundary.split()[1].replace("−", "-")) < 0
+def test_the_one_stuck_stream_leads_ten_thousand(page, server, calibration):
+    client = bms.Client(server.address)
+    with ThreadPoolExecutor(16) as pool:
+        list(pool.map(lambda i: client.create_stream(f"a/{i}", calibration), range(9999)))
+    send(client, "z", steps(400) + [0.5] * 600)
+    page.open(server, PHONE)
+    page.wait("#headline", "of 10,000 streams")
+    assert page.texts("#counts a") == ["Stuck 1", "No readings yet 9,999"]
+    assert page.texts(".streams b")[0] == "z" and len(page.texts(".streams b")) == 20
+    page.find("#find").send_keys("9998")
+    wait_for(lambda: page.texts(".streams b") == ["a/9998"])
 
 
 def test_it_follows_a_stream_from_nothing_and_through_a_restart(page, server, calibration):
     page.open(server)
     page.wait("h1", "No streams yet")
-    page.save("empty")
     values = steps(1000)
     client = bms.Client(server.address)
-    with client.writer("s", calibration) as writer:
+    client.create_stream("s", calibration)
+    page.follow("No readings yet 1")
+    page.find(".streams a").click()
+    page.wait("#plot-note", "Waiting for the first reading")
+    assert page.texts("#events-note") == ["None so far."]
+    delays = client.get_calibration(calibration).summary.delays
+    assert page.texts("#delay-rows td:last-child") == [f"{each.change:,}" for each in delays]
+    with client.writer("s") as writer:
         writer.write(values[:508])
         page.wait("#state", "Warning")
         page.save("warning")
-        assert page.driver.title == "⚠ s · bms"
+        assert page.driver.title == "⚠ s · bms" and "Warning" in page.texts("#legend li")
         page.find("#pause").click()
         page.wait("#connection", "Paused")
         writer.write(values[508:])
@@ -181,52 +133,50 @@ def test_it_follows_a_stream_from_nothing_and_through_a_restart(page, server, ca
         time.sleep(1.2)  # More than the page waits between two updates.
         assert "Readings 508" in page.texts("#facts div")
         page.find("#pause").click()
-        page.wait("#event-rows tr", "Change 500")
+        page.wait("#event-list", "at reading 500")
         page.wait("#facts", "Readings 1,000")
 
+    page.find("#event-list summary").click()
     server.kill()
     page.wait("#trouble", "the server does not answer")
     page.save("disconnected")
     assert page.texts("#connection, #name") == ["Disconnected", "s"]
     server.start()
     page.wait("#connection", "Live")
-    assert page.texts("#trouble, #plot-note") == []
-    assert page.plotted("latest-plot")["Reading"][-1] == {"x": 999, "y": values[999]}
-    page.find("#event-rows a").click()
-    page.wait("#event-title", "Change at index 500")
+    assert page.texts("#trouble, #plot-note") == [] and page.axis() == (0, 999)
+    assert "First reading 500" in page.texts("#event-list dl div"), "open details stay open"
+    assert page.run("return document.activeElement.tagName") == "SUMMARY"
+    page.find("#warnings").click()
+    page.wait("#event-list", "s seemed to rise")
 
-    client.create_stream("t", calibration)
     client.delete_stream("s")
-    page.wait("#event-title", "no event has cursor")
-    page.wait("#stream-note", "'s'")
+    page.wait("#absent-note", "'s'")
 
 
 def test_every_node_draws_the_readings_that_any_received(page, database, start_server):
     nodes = [start_server("--database", database) for _ in range(2)]
     here, there = (bms.Client(node.address) for node in nodes)
-    here.calibrate("c", steps(3000, seed=0))
-    values = steps(700)
-    for client, part in ((here, values[:300]), (there, values[300:])):
-        with client.writer("s", "c") as writer:
-            writer.write(part)
+    here.calibrate("steps", steps(3000, seed=0))
+    values = steps(600)
+    send(here, "s", values[:300])
+    send(there, "s", values[300:])
     for node in nodes:
-        page.open(node)
-        page.wait("#event-rows tr", "Change 500")
-        assert page.plotted("latest-plot")["Reading"][-1] == {"x": 699, "y": values[699]}
+        page.open(node, stream="s")
+        page.wait("#event-list", "at reading 500")
+        assert page.plotted()["Reading"] == [list(enumerate(values))]
 
 
 def test_older_events_can_be_paged_through(page, server, calibration):
-    with bms.Client(server.address).writer("s", calibration) as writer:
-        writer.write(steps(2100, every=100))
-    page.open(server)
-    page.wait("#name", "s")
-    page.find("#changes-only").click()
+    def listed():
+        return [text.split("at reading ")[1].split(", ")[0] for text in page.texts("#event-list a")]
+
+    send(bms.Client(server.address), "s", steps(2100, every=100))
+    page.open(server, stream="s")
     for button, indices in ((None, range(2000, 500, -100)), ("#older", range(500, 0, -100)),
                             ("#newer", range(2000, 500, -100))):
         if button:
             page.find(button).click()
-        expected = [f"{index:,}" for index in indices]
-        wait_for(lambda: page.texts("#event-rows td:nth-child(2)") == expected)
+        wait_for(lambda: listed() == [f"{index:,}" for index in indices])
 
 
 def test_it_asks_for_a_token_with_the_read_role(page, start_server, tmp_path):
@@ -247,18 +197,20 @@ def test_it_asks_for_a_token_with_the_read_role(page, start_server, tmp_path):
     page.wait("h1", "needs a token")
 
 
-def test_names_stay_text_and_extreme_readings_are_drawn(page, server):
-    name = "<img src=x onerror=alert(1)>&event=1#+%20'\" é" + "w" * 140
+def test_names_and_units_stay_text_and_extreme_readings_are_drawn(page, server):
+    name = "<img src=x onerror=alert(1)>&event=1#+%2F'\" é" + "w" * 140
     client = bms.Client(server.address)
-    client.calibrate("<b>c</b>", steps(3000, seed=0))
-    with client.writer(name, "<b>c</b>") as writer:
+    client.calibrate("<i>c</i>", steps(3000, seed=0))
+    with client.writer(name, "<i>c</i>", unit="<i>" + "u" * 100) as writer:
         writer.skip(2**53 - 1000)
         writer.write([-1.7e308] * 100 + [1.7e308] * 100, times=np.linspace(-1e300, 1e300, 200))
-    page.open(server, width=360, height=1400)
+    page.open(server, PHONE)
+    page.wait(".streams b", name)
+    assert not page.overflows()
+    page.find(".streams a").click()
     page.wait("#name", name)
-    page.find("#stream-list a").click()
-    page.wait("#event-rows", "Change")
+    page.wait("#event-list", "<i>uuu")
     page.save("extreme")
-    assert page.texts("#name, #calibration, #connection") == ["Live", name, "<b>c</b>"]
-    assert page.run("return document.querySelectorAll('#streams img, main b').length") == 0
-    assert page.run("return document.documentElement.scrollWidth") <= 360
+    assert page.texts("#name, #calibration, #connection") == ["Live", name, "<i>c</i>"]
+    assert page.run("return document.querySelectorAll('main img, main i').length") == 0
+    assert not page.overflows()

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from support.series import steps
+from support.system import wait_for
 
 
 def ask(server, route, token=None, **params):
@@ -72,10 +73,35 @@ def test_a_view_with_too_many_events_is_shortened_rather_than_wrong(server):
                      change_count=5)
     view = view_of(server, "quick", steps(8000, every=5, shift=80))
     stored = client.list_events("s", newest_first=True)
+    plot = ask(server, "plot", name="s", points=10, warnings="true")
+    assert not plot["all_events"] and len(plot["events"]) == 1000
     assert len(view["events"]) == 1000
     assert [e["cursor"] for e in view["events"]] == [
         e.cursor for e in stored if e.detected_at_index >= view["begin"]
     ]
+
+
+def test_a_plot_has_the_events_of_its_range_between_the_final_ones_beside_it(server, calibration):
+    def events(**params):
+        plot = ask(server, "plot", name="s", points=10, **params)
+        assert plot["all_events"]
+        return [(event["kind"], round(event["index"], -1)) for event in plot["events"]]
+
+    view_of(server, calibration, steps(3008))
+    assert events(from_index=1100, to_index=1900) == [("change", i) for i in (1000, 1500, 2000)]
+    assert events(from_index=1100, to_index=1200) == [("change", 1000), ("change", 1500)]
+    assert events(from_index=2900) == [("change", 2500), ("warning", 3000)]
+    assert events(to_index=600, warnings="true") == [
+        ("warning", 500), ("change", 500), ("change", 1000)
+    ]
+
+
+def test_a_new_stream_does_not_inherit_the_change_of_a_deleted_one(server, calibration):
+    view_of(server, calibration, steps(700))
+    assert ask(server, "overview")["counts"] == {"changed": 1, "receiving": 1}
+    bms.Client(server.address).delete_stream("s")
+    view_of(server, calibration, steps(300))
+    wait_for(lambda: ask(server, "overview")["counts"] == {"receiving": 1})
 
 
 def test_bad_requests_are_refused_by_name(server):
@@ -102,15 +128,21 @@ def test_data_needs_the_read_role_and_keeps_to_its_prefix(start_server, tmp_path
     def requests(name):
         cursor = next(client.list_events(name)).cursor
         return {"stream": {"name": name, "last": 10}, "events": {"stream": name},
-                "event": {"cursor": cursor}}
+                "event": {"cursor": cursor}, "status": {"name": name},
+                "plot": {"name": name, "points": 10}}
 
-    for route, params in {"streams": {}, **requests("tank/a")}.items():
+    for route, params in {"streams": {}, "overview": {}, **requests("tank/a")}.items():
         assert ask(server, route, **params)[0] == 401
         assert ask(server, route, ingest, **params)[0] == 403
         assert isinstance(ask(server, route, read, **params), dict)
     for route, params in requests("well").items():
         assert ask(server, route, read, **params)[0] in (403, 404)
     assert [each["name"] for each in ask(server, "streams", read)["streams"]] == ["tank/a"]
+    assert ask(server, "overview", admin)["total"] == 2
+    overview = ask(server, "overview", read)
+    assert [each["name"] for each in overview["streams"]] == ["tank/a"]
+    assert (overview["total"], overview["counts"]) == (1, {"changed": 1, "receiving": 1})
+    assert {event["stream"] for event in ask(server, "events", read)["events"]} == {"tank/a"}
 
     status, page = server.get("/")
     files = re.findall(r'(?:src|href)="([^"]+)"', page)

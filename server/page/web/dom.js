@@ -1,5 +1,7 @@
 // Puts text on the page. Nothing is ever parsed as HTML, so users' names stay text.
 
+const SVG_TAGS = ["svg", "path"];
+
 /**
  * @template {HTMLElement} T
  * @param {string} id
@@ -23,45 +25,62 @@ export function element(id) {
  * @param {...(Node | string)} children
  */
 export function make(tag, attributes, ...children) {
-  const made = document.createElement(tag);
+  const made = SVG_TAGS.includes(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
   made.append(...children);
   return made;
 }
 
 /**
- * Gives an element these children. Those that it has already stay, with the reader's focus and
- * selection in them.
+ * Gives an element these children. Those that it has already stay, with the reader's focus,
+ * selection and open details in them. A child with a `data-key` is known by that wherever it moves.
  * @param {string} id
  * @param {...(Node | string)} children
  */
 export function fill(id, ...children) {
+  const focused = document.activeElement;
   const nodes = children.filter((child) => child !== "");
   patch(element(id), nodes.map((node) => (typeof node === "string" ? new Text(node) : node)));
+  if (focused instanceof HTMLElement && focused !== document.activeElement) {
+    focused.focus({ preventScroll: true });
+  }
+}
+
+/** @param {Node} node @param {number} place */
+function identity(node, place) {
+  return `${node.nodeName} ${(node instanceof Element && node.getAttribute("data-key")) || place}`;
 }
 
 /** @param {Node} parent @param {Node[]} children */
 function patch(parent, children) {
-  children.forEach((child, i) => {
-    const old = parent.childNodes[i];
-    if (!old) parent.appendChild(child);
-    else if (old.cloneNode().isEqualNode(child.cloneNode())) patch(old, [...child.childNodes]);
-    else old.replaceWith(child);
+  const olds = new Map([...parent.childNodes].map((old, i) => [identity(old, i), old]));
+  const wanted = children.map((child, i) => update(olds.get(identity(child, i)), child));
+  for (const old of [...parent.childNodes]) if (!wanted.includes(old)) old.remove();
+  wanted.forEach((node, i) => {
+    if (parent.childNodes[i] !== node) parent.insertBefore(node, parent.childNodes[i] ?? null);
   });
-  while (parent.childNodes.length > children.length) parent.lastChild?.remove();
 }
 
-/** @param {string} id @param {[name: string, value: string][]} facts */
-export function fillFacts(id, facts) {
-  const items = facts.map(([name, value]) => [make("dt", {}, name), make("dd", {}, value)]);
-  fill(id, ...items.map((item) => make("div", {}, ...item)));
+/** @param {Node | undefined} old @param {Node} node */
+function update(old, node) {
+  if (!(old instanceof Element && node instanceof Element)) return old?.isEqualNode(node) ? old : node;
+  for (const { name, value } of [...node.attributes]) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+  for (const name of old.getAttributeNames()) {
+    if (!node.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+  }
+  patch(old, [...node.childNodes]);
+  return old;
 }
 
 /**
- * The fragment that selects a stream, and perhaps one of its events.
- * @param {string} stream
- * @param {number} [cursor]
+ * The items of a <dl>, but for those that have no value.
+ * @param {Record<string, string | undefined | false>} facts
  */
-export function link(stream, cursor) {
-  return `#${new URLSearchParams(cursor ? { stream, event: `${cursor}` } : { stream })}`;
+export function factItems(facts) {
+  return Object.entries(facts).flatMap(([name, value]) =>
+    value ? make("div", { "data-key": name }, make("dt", {}, name), make("dd", {}, value)) : []);
 }

@@ -1,9 +1,9 @@
 // Numbers and times as people read them.
 
-/** @typedef {NonNullable<import("./api.js").Stream["axis"]>} Axis */
-
-/** @type {Partial<Record<Axis, string>>} */
-export const AXIS_NAMES = { time: "Time", position: "Position" };
+export const HOUR = 3600;
+export const DAY = 24 * HOUR;
+const YEAR = 365 * DAY;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 /** @param {number} value */
 export function count(value) {
@@ -12,11 +12,10 @@ export function count(value) {
 
 /**
  * Down to two digits of `scale`, such as the noise or a shift, and no further.
- * @param {number | undefined} value
+ * @param {number} value
  * @param {number} scale
  */
 export function measure(value, scale) {
-  if (value === undefined) return "–";
   /** @param {number} x */
   const exponent = (x) => Math.floor(Math.log10(Math.abs(x) || Math.abs(value) || 1));
   const decimals = 1 - exponent(scale);
@@ -32,9 +31,9 @@ export function shift(value) {
   return (value > 0 ? "+" : "") + measure(value, value / 10);
 }
 
-/** @param {number} slope @param {string} [per] */
-export function rate(slope, per = "reading") {
-  return `${shift(slope)} a ${per}`;
+/** @param {string} number @param {string | undefined} unit */
+export function withUnit(number, unit) {
+  return unit ? `${number}\u00a0${unit}` : number;
 }
 
 /**
@@ -47,41 +46,60 @@ export function exact(value) {
 
 /** @param {number} seconds */
 export function duration(seconds) {
-  if (seconds < 120) return `${Math.max(0, Math.floor(seconds))} s`;
-  if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
-  if (seconds < 172_800) return `${Math.floor(seconds / 3600)} h`;
-  return `${Math.floor(seconds / 86_400)} days`;
+  if (seconds < 120) return withUnit(count(Math.max(0, Math.floor(seconds))), "s");
+  if (seconds < 2 * HOUR) return withUnit(count(Math.floor(seconds / 60)), "min");
+  if (seconds < 2 * DAY) return withUnit(count(Math.floor(seconds / HOUR)), "h");
+  return withUnit(count(Math.floor(seconds / DAY)), "days");
 }
 
 /**
- * In the browser's time zone, as 2024-01-31 23:59:59.999.
- * @param {number} seconds Since the Unix epoch.
+ * Other times count from an instrument's start, as in common/times.h.
+ * @param {number} seconds
  */
-function stamp(seconds) {
-  const offset = new Date(seconds * 1000).getTimezoneOffset() * 60;
-  const local = new Date(Math.round((seconds - offset) * 1000));
-  const text = local.toJSON() ?? "";
-  return /^\d{4}-/.test(text) ? text.slice(0, 23).replace("T", " ") : null;
+export function isDate(seconds) {
+  return Math.abs(seconds) >= YEAR && seconds > -1969 * YEAR && seconds < 8030 * YEAR;
 }
 
-/** @param {number} seconds Since the Unix epoch. */
+/**
+ * How many seconds the browser's zone is ahead of UTC.
+ * @param {number} seconds Since the Unix epoch, as for all that follow.
+ */
+export function zoneOffset(seconds) {
+  return -60 * new Date(seconds * 1000).getTimezoneOffset();
+}
+
+/**
+ * In the browser's zone, as 2024-01-31T23:59:59.999.
+ * @param {number} seconds
+ */
+export function local(seconds) {
+  return new Date(Math.round((seconds + zoneOffset(seconds)) * 1000)).toJSON().slice(0, 23);
+}
+
+/**
+ * With milliseconds, unless they are 0.
+ * @param {number} seconds
+ */
 export function time(seconds) {
-  return stamp(seconds)?.replace(/\.000$/, "") ?? exact(seconds);
-}
-
-/** @param {number} value @param {Axis} axis */
-export function coordinate(value, axis) {
-  return axis === "time" ? time(value) : exact(value);
+  if (!isDate(seconds)) return `${exact(seconds)} s`;
+  return local(seconds).replace("T", " ").replace(/\.000$/, "");
 }
 
 /**
- * The same, as short as an axis that covers `span` allows.
- * @param {number} value @param {Axis} axis @param {number} span
+ * As 31 Jan, with the year unless it is this one.
+ * @param {number} seconds
  */
-export function tick(value, axis, span) {
-  const text = axis === "time" && stamp(value);
-  if (!text) return measure(value, span / 10);
-  if (span > 10 * 86_400) return text.slice(0, 10);
-  if (span > 43_200) return text.slice(5, 16);
-  return text.slice(11, span > 10 ? 19 : 23);
+export function day(seconds) {
+  const [year, month, date] = local(seconds).split(/[-T]/).map(Number);
+  return `${date} ${MONTHS[month - 1]}${year === new Date().getFullYear() ? "" : ` ${year}`}`;
+}
+
+/**
+ * For a sentence, as "yesterday at 23:59:59".
+ * @param {number} seconds
+ */
+export function when(seconds) {
+  const now = Date.now() / 1000;
+  const near = { [day(now)]: "today", [day(now - DAY)]: "yesterday" }[day(seconds)];
+  return `${near ?? `on ${day(seconds)}`} at ${local(seconds).slice(11, 19)}`;
 }

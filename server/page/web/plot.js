@@ -1,261 +1,208 @@
-// A Chart.js plot along a stream's indices, with events marked on it.
+// Draws a picture with Chart.js.
 
-import { find, link } from "./dom.js";
-import * as format from "./format.js";
-
-/**
- * @typedef {import("./points.js").Point} Point
- * @typedef {import("./api.js").StreamEvent} StreamEvent
- */
+import { stepLabel, xTicks } from "./ticks.js";
 
 /**
- * @typedef {object} Series
- * @property {string} label
- * @property {string} colour The name of one of page.css.
- * @property {Point[]} points
- * @property {number} line Its width, or 0.
- * @property {number} dots Their radius, or 0.
+ * @typedef {import("./picture.js").Picture} Picture
+ * @typedef {import("./picture.js").Point} Point
+ * @typedef {import("chart.js").ChartDataset<"line">} Dataset
  */
 
-/**
- * @typedef {object} Picture
- * @property {Series[]} series The first is on top.
- * @property {[number, number]} x
- * @property {[number, number]} y Points beyond it are drawn at its edge.
- * @property {StreamEvent[]} events
- * @property {import("./format.js").Axis} axis
- * @property {Point[]} readings They give the time or position of an index.
- */
-
-const Y_AXIS_WIDTH = 64;
+const AXIS_TITLES = { date: "", seconds: "Time (s)", position: "Position", index: "Reading" };
 const AXIS_TITLE_COLOUR = "#7a8696"; // For light and dark alike.
-const CLICK_PIXELS = 8;
+const PIXELS_A_DOT = 4; // Closer readings are drawn as a line alone.
+const PIXELS_A_MARK = 20; // Closer events are marked at the top alone, not to hide the readings.
 
-/** @param {string} name */
+/** @param {string} name One of page.css. */
 function colour(name) {
   return getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 }
 
 /**
- * A range with room around these values, which Chart.js can divide into ticks.
- * @param {(number | null)[]} values
- * @returns {[number, number]}
+ * The readings that lie beyond the scale.
+ * @param {Picture} picture
  */
-export function rangeOf(values) {
-  const present = values.flatMap((v) => (v === null ? [] : Math.min(Math.max(v, -1e300), 1e300)));
-  if (!present.length) return [0, 1];
-  const [low, high] = [Math.min(...present), Math.max(...present)];
-  const room = Math.max(0.12 * (high - low || Math.abs(high) || 1), 1e-13 * Math.abs(high));
-  return [low - room, high + room];
+export function offScale({ buckets, y: [low, high] }) {
+  return buckets.flatMap(({ start, end, min, max }) =>
+    [...new Set([min, max])].filter((y) => y < low || y > high).map((y) => ({ x: (start + end) / 2, y })));
 }
 
 /**
- * Where a warning was raised or retracted, and where any other event begins.
- * @param {StreamEvent} event
+ * The first lies on top.
+ * @param {Picture} picture @param {number} width
+ * @returns {Dataset[]}
  */
-function place(event) {
-  return ["warning", "retraction"].includes(event.kind) ? event.detected_at_index : event.index - 0.5;
+function datasetsFor(picture, width) {
+  const { buckets, runs, levels, y: [low, high] } = picture;
+  const falling = buckets.length > 1 && buckets[0].start > buckets[buckets.length - 1].end;
+  /**
+   * One line with a break after each part, from left to right as Chart.js needs it.
+   * @param {Point[][]} parts
+   */
+  const joined = (parts) => {
+    const points = parts.flatMap((part) => [
+      ...part.map(({ x, y }) => ({ x, y: Math.min(Math.max(y, low), high) })),
+      { x: part[part.length - 1].x, y: NaN },
+    ]);
+    return falling ? points.reverse() : points;
+  };
+  /** @param {"min" | "max"} key */
+  const edge = (key) =>
+    joined(runs.map((run) => run.flatMap((b) => [{ x: b.start, y: b[key] }, { x: b.end, y: b[key] }])));
+  /** @param {string} name @param {number} borderWidth */
+  const style = (name, borderWidth) =>
+    ({ borderColor: colour(name), backgroundColor: colour(name), borderWidth, pointRadius: 0, clip: 8 });
+
+  const single = buckets.every(({ count }) => count === 1);
+  const middles = joined(runs.map((run) => run.map(({ start, end, mean }) => ({ x: (start + end) / 2, y: mean }))));
+  const dot = single && buckets.length * PIXELS_A_DOT <= width ? 2.25 : 0;
+  /** @param {number} i It makes no line. */
+  const alone = (i) => [i - 1, i + 1].every((j) => Number.isNaN(middles[j]?.y ?? NaN));
+  const spikes = offScale(picture).sort((a, b) => a.x - b.x);
+  return [
+    {
+      label: "Off scale",
+      data: spikes.map(({ x, y }) => ({ x, y: y < low ? low : high })),
+      ...style("reading", 0),
+      showLine: false,
+      pointStyle: "triangle",
+      pointRadius: 6,
+      pointRotation: spikes.map(({ y }) => (y < low ? 180 : 0)),
+    },
+    // A dot at each end keeps the shortest level in sight.
+    { label: "Level", data: joined(levels), ...style("level", 2.5), pointRadius: 1.5 },
+    {
+      label: single ? "Reading" : "Mean",
+      data: middles,
+      ...style("reading", 1),
+      pointRadius: middles.map((_, i) => dot || (alone(i) ? 1.5 : 0)),
+    },
+    { label: "Greatest", data: single ? [] : edge("max"), ...style("band", 1), fill: "+1" },
+    { label: "Least", data: single ? [] : edge("min"), ...style("band", 1) },
+  ];
 }
 
 export class Plot {
-  /** @type {Picture} */
-  #picture = { series: [], x: [0, 1], y: [0, 1], events: [], axis: "index", readings: [] };
+  /** @type {Picture | null} */
+  picture = null;
+  #unit = "";
+  #selected = 0;
+  /** @type {import("./ticks.js").Tick[]} */
+  #ticks = [];
   #chart;
 
-  /**
-   * @param {string} id Of its canvas.
-   */
-  constructor(id) {
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
     Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
     const quiet = () => colour("quiet");
     const grid = { color: () => colour("rule"), drawBorder: false, tickLength: 4 };
-    this.#chart = new Chart(find(id, HTMLCanvasElement), {
+    this.#chart = new Chart(canvas, {
       type: "line",
-      data: { datasets: /** @type {import("chart.js").ChartDataset<"line">[]} */ ([]) },
+      data: { datasets: /** @type {Dataset[]} */ ([]) },
       options: {
         animation: false,
         parsing: false,
+        events: [],
         maintainAspectRatio: false,
-        layout: { autoPadding: false, padding: { top: 8, bottom: 0 } },
-        interaction: { mode: "nearest", intersect: false },
-        onClick: ({ x }) => this.#open(x ?? NaN),
+        elements: { line: { borderJoinStyle: "bevel" } },
+        layout: { autoPadding: false, padding: { top: 10, bottom: 0 } },
         scales: {
           x: {
             type: "linear",
             grid,
-            title: { display: true, color: AXIS_TITLE_COLOUR },
-            afterFit: (scale) => Object.assign(scale, { paddingLeft: 0, paddingRight: 24 }),
-            afterBuildTicks: (scale) => (scale.ticks = this.#ticks(scale.chart.width)),
-            ticks: {
-              color: quiet,
-              autoSkip: false,
-              maxRotation: 0,
-              callback: (index) => this.#label(Number(index)),
+            title: { color: AXIS_TITLE_COLOUR },
+            afterFit: (scale) => Object.assign(scale, { paddingLeft: 0, paddingRight: 16 }),
+            afterBuildTicks: (scale) => {
+              this.#ticks = this.picture ? xTicks(this.picture, scale.maxWidth) : [];
+              scale.ticks = this.#ticks.map(({ value }) => ({ value }));
             },
+            ticks: { color: quiet, autoSkip: false, maxRotation: 0, callback: (_, i) => this.#ticks[i].label },
           },
           y: {
             grid,
-            afterFit: (scale) => (scale.width = Y_AXIS_WIDTH),
+            title: { color: AXIS_TITLE_COLOUR },
             ticks: {
               color: quiet,
               includeBounds: false,
-              maxTicksLimit: 8,
-              callback: (value, _, ticks) => yLabel(Number(value), ticks),
+              maxTicksLimit: 9,
+              callback: (value, _, [a, b]) => stepLabel(Number(value), b ? b.value - a.value : a.value),
             },
           },
         },
-        plugins: {
-          legend: { display: false },
-          tooltip: {
-            displayColors: false,
-            callbacks: {
-              title: (items) => items.slice(0, 1).map((item) => this.#title(this.#point(item))),
-              label: (item) => `${item.dataset.label}: ${format.exact(this.#point(item).y ?? NaN)}`,
-            },
-          },
-        },
+        plugins: { legend: { display: false }, tooltip: { enabled: false } },
       },
-      plugins: [{ id: "marks", afterDatasetsDraw: () => this.#mark() }],
+      plugins: [{ id: "marks", afterDatasetsDraw: () => this.#overlay() }],
     });
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
-      this.draw(this.#picture);
+      if (this.picture) this.draw(this.picture, this.#unit, this.#selected);
     });
   }
 
-  /** @param {Picture} picture */
-  draw(picture) {
-    this.#picture = picture;
+  /** @param {Picture} picture @param {string} unit @param {number} selected An event's cursor, or 0. */
+  draw(picture, unit, selected) {
+    [this.picture, this.#unit, this.#selected] = [picture, unit, selected];
     const { data, options } = this.#chart;
-    const [low, high] = picture.y;
-    /** @param {Point} point */
-    const off = ({ y }) => y !== null && (y < low || y > high);
-    data.datasets = picture.series.map(({ label, points, line, dots, ...series }, i) =>
-      // Chart.js keeps a tooltip only on a data set that it has seen before.
-      Object.assign(data.datasets[i] ?? {}, {
-        label,
-        data: points.map(({ x, y }) => ({
-          x,
-          y: y === null ? NaN : Math.min(Math.max(y, low), high),
-        })),
-        borderColor: colour(series.colour),
-        backgroundColor: colour(series.colour),
-        showLine: line > 0,
-        borderWidth: line,
-        borderJoinStyle: /** @type {const} */ ("bevel"),
-        clip: 8,
-        pointRadius: points.map((point, j) => {
-          const alone = points[j - 1]?.y == null && points[j + 1]?.y == null; // It makes no line.
-          return off(point) ? 5.5 : dots || (alone ? 1.5 : 0);
-        }),
-        pointStyle: points.map((point) => (off(point) ? "triangle" : "circle")),
-        pointRotation: points.map(({ y }) => (y !== null && y < low ? 180 : 0)),
-      }));
-    const name = format.AXIS_NAMES[picture.axis]?.toLowerCase();
     const { x, y } = /** @type {import("chart.js").ScaleChartOptions<"line">} */ (options).scales;
-    x.title.text = name ? `Index and ${name}` : "Index";
+    Object.assign(x.title, { text: AXIS_TITLES[picture.axis], display: picture.axis !== "date" });
+    Object.assign(y.title, { text: unit, display: unit !== "" });
     Object.assign(x, { min: picture.x[0], max: picture.x[1] });
-    Object.assign(y, { min: low, max: high });
+    Object.assign(y, { min: picture.y[0], max: picture.y[1], display: picture.buckets.length > 0 });
+    data.datasets = datasetsFor(picture, this.#chart.canvas.parentElement?.clientWidth ?? 0);
     this.#chart.resize();
     this.#chart.update();
   }
 
-  /**
-   * Round indices, as many as the width has room for.
-   * @param {number} width
-   */
-  #ticks(width) {
-    const [first, last] = this.#picture.x;
-    const room = Math.max(width < 500 ? 70 : 85, 9 * format.count(last).length) / Math.max(width - Y_AXIS_WIDTH, 200);
-    const least = Math.max(1, (last - first) * room);
-    const power = 10 ** Math.floor(Math.log10(least));
-    const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
-    const start = Math.ceil(first / step) * step;
-    const length = Math.floor((last - start) / step) + 1;
-    return Array.from({ length }, (_, i) => ({ value: start + i * step }));
+  get area() {
+    return this.#chart.chartArea;
   }
 
-  /**
-   * An index over its time or position, which is interpolated within a block.
-   * @param {number} x
-   */
-  #label(x) {
-    const known = this.#picture.readings.flatMap(({ x, at }) => (at == null ? [] : { x, at }));
-    if (!known.length) return format.count(x);
-    const i = known.findIndex((point) => point.x >= x);
-    const [before, after] = [known[i - 1], known[i]];
-    if (!after || (!before && after.x > x)) return [format.count(x), ""];
-    const slope = before ? (after.at - before.at) / (after.x - before.x) : 0;
-    const coordinates = known.map(({ at }) => at);
-    const span = Math.max(...coordinates) - Math.min(...coordinates);
-    const at = after.at - slope * (after.x - x);
-    return [format.count(x), format.tick(at, this.#picture.axis, span)];
-  }
-
-  /** @param {{datasetIndex: number, dataIndex: number}} item */
-  #point({ datasetIndex, dataIndex }) {
-    return this.#picture.series[datasetIndex]?.points[dataIndex] ?? { x: NaN, y: null };
-  }
-
-  /** @param {Point} point */
-  #title({ x, at }) {
-    const where = at == null ? "" : ` at ${format.coordinate(at, this.#picture.axis)}`;
-    return `Index ${format.count(x)}${where}`;
-  }
-
-  /** A retraction only greys its warning's mark, unless that is out of view. */
-  #marked() {
-    const { events } = this.#picture;
-    const warned = new Set(events.filter((e) => e.kind === "warning").map((e) => e.index));
-    return events.filter((e) => e.kind !== "retraction" || !warned.has(e.index));
+  /** @param {number} x */
+  pixelOf(x) {
+    return this.#chart.scales.x.getPixelForValue(x);
   }
 
   /** @param {number} pixel */
-  #open(pixel) {
-    /** @param {StreamEvent} event */
-    const away = (event) => Math.abs(this.#chart.scales.x.getPixelForValue(place(event)) - pixel);
-    const near = this.#marked().filter((event) => away(event) <= CLICK_PIXELS);
-    const event = near.find(({ kind }) => kind === "change") ?? near[0];
-    if (event) location.hash = link(event.stream, event.cursor);
+  valueAt(pixel) {
+    return this.#chart.scales.x.getValueForPixel(pixel) ?? NaN;
   }
 
-  #mark() {
-    if (!this.#picture.series.length) return;
-    const { ctx, chartArea: area, scales: { x } } = this.#chart;
-    const { events } = this.#picture;
-    const retracted = new Set(events.filter((e) => e.kind === "retraction").map((e) => e.index));
+  /** The gaps, over any level that crosses them, and then the events. */
+  #overlay() {
+    if (!this.picture) return;
+    const { ctx, chartArea: area, scales: { y } } = this.#chart;
+    const { gaps, marks } = this.picture;
+    /** @param {number} from @param {number} to @param {number} inset */
+    const stripe = (from, to, inset) => {
+      const [left, right] = [this.pixelOf(from), this.pixelOf(to)].sort((a, b) => a - b);
+      ctx.fillRect(left + inset, area.top, Math.max(right - left - 2 * inset, inset), area.height);
+    };
     ctx.save();
     ctx.beginPath();
     ctx.rect(area.left, 0, area.width, area.bottom);
     ctx.clip();
-    for (const event of this.#marked()) {
-      const pixel = x.getPixelForValue(place(event));
-      if (event.kind === "change") {
-        const left = x.getPixelForValue(event.index_low - 1);
-        const right = x.getPixelForValue(event.index_high);
-        ctx.fillStyle = colour("change");
-        ctx.globalAlpha = 0.16;
-        ctx.fillRect(left, area.top, right - left, area.height);
-        ctx.globalAlpha = 0.9;
-        ctx.fillRect(pixel - 0.75, area.top, 1.5, area.height);
-      } else if (event.kind === "drift" || event.kind === "noise") {
-        ctx.strokeStyle = colour(event.kind);
-        ctx.globalAlpha = 1;
-        ctx.lineWidth = 2;
-        ctx.setLineDash(event.kind === "drift" ? [7, 3] : [2, 3]);
-        ctx.stroke(new Path2D(`M${pixel} ${area.top} V${area.bottom}`));
-      } else {
-        ctx.fillStyle = colour(retracted.has(event.index) ? "retraction" : "warning");
-        ctx.globalAlpha = 1;
-        ctx.fill(new Path2D(`M${pixel} ${area.top - 7} l6 6 l-6 6 l-6 -6 z`));
-      }
+    ctx.fillStyle = colour("gap");
+    for (const [from, to] of gaps) stripe(from, to, 2);
+
+    ctx.lineWidth = 1;
+    ctx.setLineDash([3, 3]);
+    const crowded = marks.length * PIXELS_A_MARK > area.width;
+    for (const { event, at, low, high } of marks) {
+      const { kind, cursor } = event;
+      const pixel = this.pixelOf(at);
+      const selected = cursor === this.#selected;
+      const final = kind !== "warning" && kind !== "retraction";
+      ctx.fillStyle = ctx.strokeStyle = colour(kind);
+      ctx.fill(new Path2D(final ? `M${pixel - 5} 1 h10 l-5 9 z` : `M${pixel} 10 l6 6 l-6 6 l-6 -6 z`));
+      if (!selected && (crowded || !final)) continue;
+      const [before, after] = [event.level_before, event.level_after].map((level) => y.getPixelForValue(level));
+      if (kind === "change") ctx.fillRect(pixel - 1, before, 2, after - before);
+      // The rest is faint, not to hide an excursion that is as thin as a line.
+      ctx.globalAlpha = selected ? 0.8 : 0.25;
+      ctx.stroke(new Path2D(`M${pixel} ${area.top} V${area.bottom}`));
+      ctx.globalAlpha = 0.12;
+      stripe(low, high, 0);
+      ctx.globalAlpha = 1;
     }
     ctx.restore();
   }
-}
-
-/** @param {number} value @param {{value: number}[]} ticks */
-function yLabel(value, ticks) {
-  const step = ticks.length > 1 ? ticks[1].value - ticks[0].value : value;
-  // Rounding can leave a step such as 0.1 just under its power of ten.
-  return format.measure(value, 10.01 * step);
 }
