@@ -36,6 +36,7 @@ ROLES = {
     "CreateStream": ["ingest"], "CloseStream": ["ingest"], "Ingest": ["ingest"],
     "ListCalibrations": ["read"], "ListStreams": ["read"], "Subscribe": ["read"],
     "GetEvent": ["read"], "ListEvents": ["read"],
+    "ListReadings": ["read"], "ListBuckets": ["read"],
     "Detect": ["read"], "Classify": ["read"], "ClassifyEvent": ["read"],
 }
 

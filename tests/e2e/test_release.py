@@ -140,6 +140,11 @@ def test_its_calibrations_and_its_other_streams_still_serve(upgraded, release):
     for name, held in (("closed", 700), ("robust/timed/1008", 1008)):
         status, view = upgraded.get(f"/page/stream?name={name}&last=1000")
         assert status == 200 and json.loads(view)["latest"]["values"][-9:] == VALUES[held - 9:held]
+        buckets = json.loads(upgraded.get(f"/page/plot?name={name}&points=1000")[1])["buckets"]
+        assert [bucket["mean"] for bucket in buckets[-9:]] == VALUES[held - 9:held]
+    overview = json.loads(upgraded.get("/page/overview")[1])
+    assert overview["total"] == len(release.streams) + 2
+    assert all(row["buckets"] for row in overview["streams"])
 
 
 RELEASED_PROGRAM = """
