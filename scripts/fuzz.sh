@@ -1,11 +1,11 @@
 #!/bin/sh
 # Runs the libFuzzer targets under the address and undefined-behaviour sanitizers.
-# usage: scripts/fuzz.sh [SECONDS [reader|calibration|state]...]
+# usage: scripts/fuzz.sh [SECONDS [reader|calibration|state|chunk]...]
 # The default is ten minutes each. Corpora and findings stay in build-fuzz.
 set -eu
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
-if [ $# -gt 1 ]; then shift; else set -- reader calibration state; fi
+if [ $# -gt 1 ]; then shift; else set -- reader calibration state chunk; fi
 
 CC=clang-14 CXX=clang++-14 cmake -S . -B build-fuzz -G Ninja --log-level=WARNING \
   -DBMS_FUZZ=ON -DBMS_SANITIZE=address,undefined -DCMAKE_UNITY_BUILD=ON \

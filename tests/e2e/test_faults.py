@@ -20,6 +20,16 @@ def test_histories_survive_kills_and_a_clean_stop(server, tmp_path):
     assert report.events["change"] > 0 and report.events["warning"] > 0
 
 
+@pytest.mark.parametrize("store", ["sqlite", "postgres"])
+def test_kept_readings_survive_kills_during_packing_and_trimming(
+    start_server, request, store, tmp_path
+):
+    shared = ("--database", request.getfixturevalue("database")) if store == "postgres" else ()
+    server = start_server("--http-ingest", *kinds.LITTLE_ROOM, *shared)
+    report = run_trial([server], [kinds.kill_while_keeping] * 5, tmp_path, seed=5)
+    assert report.read_back > 0 and report.trimmed_streams > 0
+
+
 def test_histories_survive_broken_connections_and_a_frozen_subscriber(server, tmp_path):
     faults = [*kinds.CONNECTION_FAULTS * 2, kinds.freeze_subscriber]
     assert run_trial([server], faults, tmp_path, seed=2).events["change"] > 0

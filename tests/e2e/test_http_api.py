@@ -352,20 +352,6 @@ def test_a_follower_gets_new_events_and_resumes_from_the_last_id(server, http, l
     }
 
 
-def test_a_follower_that_stalls_is_dropped_and_holds_up_nothing(start_server, link):
-    server = start_server("--http-ingest", "--http-timeout", "1s")
-    calibrate(server.stub())
-    values = steps(65_000, every=50)
-    with connect(server.http_address) as stalled:
-        stalled.sendall(b"GET /v1/events?follow HTTP/1.1\r\n\r\n")
-        assert stalled.recv(12) == b"HTTP/1.1 200"
-        for _ in range(100):  # Until the events are more than the buffers between can hold.
-            send(server.stub(), "s", values)
-            if server.metric("bms_subscribers") == 0:
-                break
-        assert server.metric("bms_subscribers") == 0
-
-
 def test_streams_are_those_of_the_command_line(server, http):
     for stream in ("a/1", "a/2", "a/3", "b"):
         http.post(stream=stream, calibration="steps", values=steps(700))

@@ -137,7 +137,8 @@ class EngineTest : public testing::Test {
     return findings;
   }
 
-  // One thread writes for each name, beside three that subscribe.
+  // One thread writes for each name, beside three that subscribe and the two
+  // nodes' keepers.
   void ExpectWholeHistories(const std::vector<std::string>& streams) {
     ExpectWholeHistories(streams, std::bind_front(&EngineTest::WriteAll, this));
   }
@@ -174,6 +175,10 @@ class EngineTest : public testing::Test {
     for (auto& reader : readers) EXPECT_EQ(reader.get(), expected);
     EXPECT_EQ(ReadAll(count, 0, 1000), expected);
     EXPECT_EQ(ReadRange(*store_).value().latest, count);
+    for (const std::string& stream : streams) {
+      const auto kept = nodes_[1]->readings().Page(stream, {}, 50'000, {});
+      EXPECT_TRUE(kept.value().values == values_) << stream;
+    }
   }
 
   const std::vector<double> values_ =
@@ -220,28 +225,15 @@ TEST_F(EngineTest, SingleBatchesOfUnknownOutcomeAreNeitherLostNorDoubled) {
 TEST_F(EngineTest, ACommitIsBoundedInBytes) {
   const std::vector<double> steady =
       SimulateSteps(Noise::kNormal, 60'000, 0, 1000, 2).values;
-  CalibrationOptions options;
-  options.detect.window = kMaxWindow;
-  options.min_shift = 100;  // Events would make writers wait for their commit.
-  nodes_[0]
-      ->calibrations()
-      .Save("long", Calibrate({&steady, 1}, options).value())
-      .value();
-  const size_t state_bytes = [&] {
-    Detector detector(nodes_[0]->calibrations().Load("long").value());
-    std::vector<Event> events;
-    detector.Push(steady, events);
-    return detector.Save().size();
-  }();
+  EngineOptions options;
+  options.max_uncommitted_bytes = 100 << 20;
+  const auto node = Engine::Start(links_[0], options).value();
 
-  // Enough streams for 12 MiB, all of which wait for one commit.
+  // Enough readings for 12 MiB, all of which wait for one commit.
   std::vector<std::shared_ptr<TestWriter>> writers;
-  while (writers.size() * state_bytes < 12 << 20) {
-    v1::CreateStreamRequest create;
-    create.set_name(std::to_string(writers.size()));
-    create.set_calibration("long");
-    nodes_[0]->streams().Create(create, Scope()).value();
-    writers.push_back(TestWriter::Open(*nodes_[0], create.name()).value());
+  while (writers.size() * steady.size() * sizeof(double) < 12 << 20) {
+    writers.push_back(
+        TestWriter::Open(*node, std::to_string(writers.size())).value());
   }
   links_[0].held = true;
   for (const auto& writer : writers) writer->Push(0, steady);
@@ -251,8 +243,24 @@ TEST_F(EngineTest, ACommitIsBoundedInBytes) {
     EXPECT_TRUE(writer->Finish().ok());
     EXPECT_EQ(writer->acknowledged(), std::ssize(steady));
   }
-  EXPECT_GT(links_[0].largest_commit, 7 << 20);
+  EXPECT_GT(links_[0].largest_commit, 6 << 20);
   EXPECT_LT(links_[0].largest_commit, 9 << 20);
+}
+
+TEST_F(EngineTest, ReadingsThatAwaitTheirCommitHoldTheWritersBack) {
+  const std::vector<double> steady =
+      SimulateSteps(Noise::kNormal, 600, 0, 1000, 2).values;
+  const auto first = TestWriter::Open(*nodes_[0], "a").value();
+  const auto second = TestWriter::Open(*nodes_[0], "b").value();
+  links_[0].held = true;
+  first->Push(0, steady);
+  auto pushed = Spawn([&] { return second->Push(0, steady); });
+  EXPECT_EQ(pushed.wait_for(std::chrono::milliseconds(100)),
+            std::future_status::timeout);
+  links_[0].held = false;
+  links_[0].held.notify_all();
+  EXPECT_TRUE(pushed.get());
+  EXPECT_TRUE(second->Finish().ok());
 }
 
 TEST_F(EngineTest, ALateCommitIsFencedAndTheOthersGoOn) {

@@ -122,6 +122,11 @@ TEST_F(DiskFault, ABackupIsDurableOrAbsent) {
     EXPECT_TRUE(fs::is_empty(backup));
     fs::remove(backup + ".disk" + fault);
   }
+  WriteFile(backup + ".disk/full", "");
+  const absl::Status full = BackUpSqliteStore(data_, backup).status();
+  EXPECT_THAT(full, Fails(absl::StatusCode::kUnavailable, "its disk is full"));
+  EXPECT_THAT(full.ToString(), testing::Not(testing::HasSubstr(data_)));
+  fs::remove(backup + ".disk/full");
   Must(BackUpSqliteStore(data_, backup));
   EXPECT_EQ(Dump(*Must(OpenSqliteStore(backup + ".disk/synced"))),
             Dump(*store_));

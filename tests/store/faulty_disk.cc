@@ -10,6 +10,9 @@
 //                         back, but no later sync will save them.
 //   DIR.disk/lie          likewise syncs succeed without saving anything
 //   DIR.disk/nfs          likewise DIR seems to be on NFS
+//   DIR.disk/size         the bytes that DIR's files may have together
+//   DIR.disk/countdown    each write takes a byte from it, and with none left
+//                         the process is killed
 // Renaming and removal are durable at once.
 
 #include <fcntl.h>
@@ -21,6 +24,7 @@
 
 #include <array>
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -35,7 +39,9 @@ constexpr off_t kPage = 4096;
 class WatchedFile {
  public:
   explicit WatchedFile(const fs::path& path)
-      : disk_(path.parent_path().string() + ".disk"), name_(path.filename()) {}
+      : folder_(path.parent_path()),
+        disk_(folder_.string() + ".disk"),
+        name_(path.filename()) {}
   explicit WatchedFile(int fd) : WatchedFile(PathOf(fd)) {}
 
   bool Has(const char* entry) const {
@@ -47,12 +53,29 @@ class WatchedFile {
     return disk_ / folder / name_;
   }
 
+  bool HasRoomFor(off_t more) const {
+    off_t left = 0;
+    if (more <= 0 || !(std::ifstream(disk_ / "size") >> left)) return true;
+    std::error_code error;
+    for (const auto& file : fs::directory_iterator(folder_)) {
+      left -= static_cast<off_t>(file.file_size(error));
+    }
+    return more <= left;
+  }
+  void CountDown() const {
+    if (!Has("countdown")) return;
+    const uintmax_t left = fs::file_size(disk_ / "countdown");
+    if (left == 0) raise(SIGKILL);
+    fs::resize_file(disk_ / "countdown", left - 1);
+  }
+
   static fs::path PathOf(int fd) {
     std::error_code error;
     return fs::read_symlink("/proc/self/fd/" + std::to_string(fd), error);
   }
 
  private:
+  fs::path folder_;
   fs::path disk_;
   fs::path name_;
 };
@@ -99,12 +122,22 @@ ssize_t pwrite64(int fd, const void* bytes, size_t size, off64_t offset) {
     const off_t end = offset + static_cast<off_t>(size);
     if (file.Has("write")) return Fail(EIO);
     if (file.Has("full") && end > SizeOf(fd)) return Fail(ENOSPC);
+    if (!file.HasRoomFor(end - SizeOf(fd))) return Fail(ENOSPC);
+    file.CountDown();
     std::ofstream dirty(file.In("dirty"), std::ios::app);
     for (off_t page = offset / kPage; page * kPage < end; ++page) {
       dirty << page << '\n';
     }
   }
   return syscall(SYS_pwrite64, fd, bytes, size, offset);
+}
+
+int posix_fallocate(int fd, off_t offset, off_t size) {
+  const WatchedFile file(fd);
+  if (file.Has("full") || !file.HasRoomFor(offset + size - SizeOf(fd))) {
+    return ENOSPC;
+  }
+  return syscall(SYS_fallocate, fd, 0, offset, size) == 0 ? 0 : errno;
 }
 
 int fsync(int fd) { return Sync(fd, SYS_fsync); }

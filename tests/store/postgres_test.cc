@@ -54,11 +54,12 @@ TEST_F(Postgres, NodesMayStartTogether) {
 
 TEST_F(Postgres, RefusesANewerFormatEvenWhileRunning) {
   const auto node = Node();
-  server_.Admin("UPDATE bms.head SET format = 2");
+  server_.Admin("UPDATE bms.head SET format = 99");
   EXPECT_THAT(OpenPostgresStore(server_.url()).status(),
-              Fails(StatusCode::kFailedPrecondition, "newer format 2"));
-  EXPECT_THAT(node->Probe(), Fails(StatusCode::kUnavailable, "newer format 2"));
-  EXPECT_EQ(server_.Admin("SELECT format FROM bms.head"), "2");
+              Fails(StatusCode::kFailedPrecondition, "newer format 99"));
+  EXPECT_THAT(node->Probe(),
+              Fails(StatusCode::kUnavailable, "newer format 99"));
+  EXPECT_EQ(server_.Admin("SELECT format FROM bms.head"), "99");
 }
 
 TEST_F(Postgres, RefusesADatabaseWithoutFsync) {

@@ -18,7 +18,7 @@ from support.server import Server
 
 
 def one_node(folder: Path, options: argparse.Namespace) -> None:
-    with contextlib.closing(Server(folder, "--http-ingest")) as node:
+    with contextlib.closing(Server(folder, "--http-ingest", *kinds.LITTLE_ROOM)) as node:
         disk = FaultyDisk(node)
         node.start()
         others: list[Fault] = [
@@ -31,7 +31,7 @@ def one_node(folder: Path, options: argparse.Namespace) -> None:
             disk.fill_disk,
             disk.fail_syncs_then_cut_power,
         ]
-        kills: list[Fault] = [kinds.kill] * options.kills
+        kills: list[Fault] = [kinds.kill, kinds.kill_while_keeping] * (options.kills // 2)
         run([node], kills + others * options.others, folder, options.seed)
 
 
@@ -41,6 +41,7 @@ def three_nodes(folder: Path, options: argparse.Namespace) -> None:
         faults: list[Fault] = [
             kinds.terminate,
             *kinds.CONNECTION_FAULTS,
+            *[kinds.kill_while_keeping] * 4,
             cluster.lose_node,
             cluster.freeze_node,
             cluster.lose_commit_answers,
@@ -62,6 +63,8 @@ def run(nodes: list[Server], faults: list[Fault], folder: Path, seed: int) -> No
     print(f"{report.faults_in_flight} of {len(faults)} began with readings unacknowledged.")
     events = ", ".join(f"{count} of kind {kind}" for kind, count in report.events.most_common())
     print(f"{report.readings} readings gave events, {events}, in {time.monotonic() - began:.0f} s.")
+    print(f"{report.read_back} readings were read back as they were sent, and "
+          f"{report.trimmed_streams} streams were trimmed.")
     print(f"Every subscriber's history equals the uninterrupted one (seed {seed}).\n", flush=True)
 
 

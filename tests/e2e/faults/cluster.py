@@ -5,6 +5,7 @@ import signal
 import time
 from pathlib import Path
 
+from faults.kinds import LITTLE_ROOM
 from faults.postgres import Postgres, database_url
 from faults.trial import Trial, wait_for_health
 from support.proxy import Proxy
@@ -22,7 +23,7 @@ class Cluster:
         self._links = [stack.enter_context(contextlib.closing(Proxy(s.address))) for s in servers]
         flags = ("--http-ingest", "--database", database_url(*(x.address for x in self._links)))
         self.nodes = [
-            stack.enter_context(contextlib.closing(Server(folder / name, *flags)))
+            stack.enter_context(contextlib.closing(Server(folder / name, *flags, *LITTLE_ROOM)))
             for name in ("node-1", "node-2", "node-3")
         ]
         for node in self.nodes:

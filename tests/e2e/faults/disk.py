@@ -3,6 +3,7 @@
 import random
 import shutil
 import time
+from typing import Optional
 
 from faults.trial import Trial, wait_for_health
 from support.server import Server
@@ -12,7 +13,7 @@ _PAGE = 4096
 
 
 class FaultyDisk:
-    """Goes beneath a server that has not started yet. Its public methods are faults."""
+    """Goes beneath a server that has not started yet. Methods on a trial are faults."""
 
     def __init__(self, node: Server):
         library = BIN.parent / "tests/libfaulty_disk.so"
@@ -56,6 +57,16 @@ class FaultyDisk:
 
     def pass_for_nfs(self) -> None:
         (self._disk / "nfs").touch()
+
+    def limit_size(self, size: int) -> None:
+        (self._disk / "size").write_text(str(size))
+
+    def kill_at_write(self, count: Optional[int]) -> None:
+        """The node is killed once it has made so many writes. None calls that off."""
+        if count is None:
+            (self._disk / "countdown").unlink()
+        else:
+            (self._disk / "countdown").write_bytes(bytes(count))
 
     def _fail(self, switch: str) -> None:
         self._begin(switch)

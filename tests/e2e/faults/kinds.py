@@ -1,8 +1,13 @@
 """Faults that work on any store."""
 
 import time
+from pathlib import Path
 
 from faults.trial import Trial
+from support.system import DEADLINE
+
+# So little room that nodes trim their readings as often as they pack them.
+LITTLE_ROOM = ("--keep-readings", "256KiB")
 
 
 def kill(trial: Trial) -> None:
@@ -14,6 +19,19 @@ def kill(trial: Trial) -> None:
         time.sleep(trial.rng.uniform(0, 0.05))
         node.kill()
     node.start()
+
+
+def kill_while_keeping(trial: Trial) -> None:
+    """SIGKILL, a moment after the thread that packs and trims readings has woken."""
+    node = trial.busy_node()
+    threads = Path(f"/proc/{node.process.pid}/task").iterdir()
+    keeper = next(each for each in threads if (each / "comm").read_text() == "bms-keep\n")
+    give_up_at = time.monotonic() + DEADLINE
+    while (keeper / "stat").read_text().split()[2] == "S":
+        assert time.monotonic() < give_up_at, "the keeper never woke"
+        time.sleep(0.0002)
+    time.sleep(trial.rng.choice([0, 0.001, 0.003, 0.01]) * trial.rng.random())
+    node.restart()
 
 
 def terminate(trial: Trial) -> None:

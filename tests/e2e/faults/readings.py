@@ -15,6 +15,12 @@ def readings(seed: int, start: int, stop: int) -> NDArray[np.float64]:
     return blocks[start - first * _BLOCK:stop - first * _BLOCK]
 
 
+def times(start: int, stop: int) -> NDArray[np.float64]:
+    """Ten a second, with a little jitter."""
+    indices = np.arange(start, stop)
+    return (17_500_000_000_000 + 1000 * indices + indices**2 % 97) / 10_000
+
+
 @functools.lru_cache(maxsize=32)
 def _block(seed: int, number: int) -> NDArray[np.float64]:
     rng = np.random.default_rng([seed, number])

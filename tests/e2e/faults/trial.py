@@ -1,5 +1,6 @@
 """Runs real writers and subscribers through faults, and compares what each subscriber saw
-with what a server that was never interrupted makes of the same readings.
+with what a server that was never interrupted makes of the same readings. The readings that the
+nodes keep are compared with those that were sent.
 
 The seed fixes the readings, the faults and their delays. How they interleave with the
 programs is up to the machine.
@@ -20,7 +21,8 @@ import bms
 from bms.v1.event_pb2 import EventKind
 
 from faults.actor import Actor
-from faults.readings import readings
+from faults.kept import KeptChecker
+from faults.readings import readings, times
 from faults.subscribers import CliSubscriber, HttpSubscriber, PythonSubscriber, Received, Subscriber
 from faults.writers import (
     CALIBRATION, CliWriter, HttpWriter, PythonWriter, RepeatingWriter, RivalWriters
@@ -43,6 +45,8 @@ class Report:
     pauses: list[float]
     # Faults that began while the Python writer alone had readings unacknowledged.
     faults_in_flight: int
+    read_back: int  # Kept readings that were compared, some more than once.
+    trimmed_streams: int
 
 
 def run_trial(nodes: Sequence[Server], faults: Iterable[Fault], folder: Path, seed: int) -> Report:
@@ -106,6 +110,8 @@ class Trial:
         self.watcher = CliSubscriber("bms watch", next(routes))
         self._following = [self.follower, self.watcher, HttpSubscriber("HTTP", next(http_routes))]
         self._actors: list[Actor] = [*self._following, *self._writers]
+        self._kept = KeptChecker(next(routes), self._writers, self.rng.getrandbits(32))
+        stack.callback(self._kept.close)
         stack.callback(self._stalled.close)
         for actor in self._actors:
             actor.start()
@@ -141,6 +147,8 @@ class Trial:
 
     def run(self, faults: Iterable[Fault], reference: Server) -> Report:
         self.wait_for_progress()
+        self._kept.start()
+        self._actors.append(self._kept)
         starts, in_flight = [], 0
         for fault in faults:
             time.sleep(self.rng.uniform(0, 0.05))
@@ -155,6 +163,8 @@ class Trial:
         self.wait_for_progress()
         for writer in self._writers:
             writer.finish()
+        self._kept.finish()
+        self._kept.check_all()
 
         self._replay(bms.Client(reference.address))
         self._stalled.start()
@@ -166,6 +176,8 @@ class Trial:
             events=Counter(map(_kind, events)),
             pauses=_pauses(events, starts),
             faults_in_flight=in_flight,
+            read_back=self._kept.checked,
+            trimmed_streams=self._kept.trimmed,
         )
 
     def _replay(self, reference: bms.Client) -> None:
@@ -173,7 +185,7 @@ class Trial:
         for writer in self._writers:
             values = readings(writer.seed, 0, writer.produced)
             with reference.writer(writer.name, CALIBRATION) as whole:
-                whole.write(values)
+                whole.write(values, times=times(0, len(values)) if writer.timed else None)
             got, expected = (c.close_stream(writer.name) for c in (self._client, reference))
             assert got.values_crc32 == zlib.crc32(values.tobytes()), f"{writer.name}: other values"
             for field in ("next_index", "missing_count", "spike_count", "change_count"):

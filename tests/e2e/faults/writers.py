@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from faults.actor import HTTP_PATIENCE, Actor
 from faults.program import Program
-from faults.readings import readings
+from faults.readings import readings, times
 from support.http import BROKEN_LINK, Http
 from support.series import as_lines
 from support.stub import Ingest, Stub
@@ -25,6 +25,8 @@ CALIBRATION = "faults"
 
 
 class Writer(Actor):
+    timed = False
+
     def __init__(self, name: str, addresses: list[str], seed: int):
         super().__init__(name, addresses)
         self.seed = seed
@@ -40,6 +42,7 @@ class Writer(Actor):
 
 
 class PythonWriter(Writer):
+    timed = True
     writer: bms.Writer
 
     def run(self) -> None:
@@ -50,7 +53,7 @@ class PythonWriter(Writer):
         )
         with self.writer:
             for values in self.produce():
-                self.writer.write(values)
+                self.writer.write(values, times=times(self.produced - len(values), self.produced))
 
 
 class CliWriter(Writer):
