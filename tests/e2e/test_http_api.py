@@ -184,7 +184,7 @@ def test_a_bad_body_is_named_and_none_of_it_is_taken(server, http):
         assert_error(http.ask("POST", "/v1/readings", body), 400, "INVALID_ARGUMENT", words)
     assert_error(http.post(stream="s", values=[0] * 65_537), 413, "RESOURCE_EXHAUSTED", "65536")
     assert_error(http.ask("POST", "/v1/readings", b" " * 5_000_000), 413, "RESOURCE_EXHAUSTED")
-    assert_error(http.get("/v1/readings"), 405, "UNIMPLEMENTED", "POST")
+    assert_error(http.ask("PUT", "/v1/readings"), 405, "UNIMPLEMENTED", "POST")
     assert http.post(stream="s", values=[0] * 65_536).json() == {"next_index": 65_537}
     assert server.metric("bms_refusals_total", reason="invalid_argument") == 26
 

@@ -5,7 +5,8 @@ import shutil
 import sqlite3
 import struct
 import subprocess
-from contextlib import closing
+import tempfile
+from contextlib import closing, suppress
 
 import bms
 import numpy as np
@@ -15,7 +16,7 @@ from bms.v1.reading_pb2 import ListBucketsRequest, ListReadingsRequest
 from faults.disk import FaultyDisk
 from support.api import refused
 from support.bmsd import bmsd
-from support.http import Http
+from support.http import BROKEN_LINK, Http
 from support.release import RELEASES
 from support.stub import Ingest
 from support.system import DEADLINE, wait_for
@@ -166,17 +167,17 @@ def test_the_largest_stream_gives_way_and_a_range_that_is_partly_gone_says_so(st
 
 
 def test_a_server_that_keeps_none_still_replays_what_it_must(start_server):
-    values = noise(4000) + 8 * (np.arange(4000) >= 3610)
+    values = noise(4000) + 8 * (np.arange(4000) >= 3310)
     found = []
     for flags in ((), ("--keep-readings", "0")):
         server = start_server(*flags)
-        write(server, "s", values[:3600], batch=300)
+        write(server, "s", values[:3300], batch=300)
         if flags:
             wait_for(lambda: 0 < server.metric("bms_kept_readings_bytes") < 9000, "trimming")
             [page] = pages(server, "s")
-            assert (page.values, page.partly_gone, page.kept_from_index) == ([], True, 3600)
+            assert (page.values, page.partly_gone, page.kept_from_index) == ([], True, 3300)
             server.restart()
-        write(server, "s", values[3600:])
+        write(server, "s", values[3300:])
         events = bms.Client(server.address).list_events("s")
         found.append([(e.kind, e.index, e.detected_at_index, e.shift) for e in events])
     assert found[0] == found[1] != []
@@ -282,32 +283,76 @@ def expect_whole_upgrade(server, release):
     assert [e.index for e in client.list_events(stream.name, kinds="change")] == [500, 1000, 1500]
 
 
-def test_an_upgrade_of_the_embedded_store_survives_a_kill_at_any_write(start_server):
-    release = RELEASES[-1]
-    server = start_server(start=False)
+def killed_at_each_write(server, original, stride, finished):
+    """Runs the server on copies of a folder, each time for more writes, and yields after each
+    kill. The last run is one that has `finished`."""
     disk = FaultyDisk(server)
-    formats = set()
-    for writes in range(0, 200, 3):
+    for writes in range(0, 100 * stride, stride):
         shutil.rmtree(server.data_dir, ignore_errors=True)
-        server.data_dir.mkdir()
-        shutil.copy(release.stores / "bms.db", server.data_dir)
+        shutil.copytree(original, server.data_dir)
         disk.kill_at_write(writes)
-        served = server.log().count("serves gRPC")
+        starts = server.log().count("serves gRPC")
+
+        def over():
+            with suppress(*BROKEN_LINK):
+                return not server.running() or (
+                    server.log().count("serves gRPC") > starts and finished()
+                )
+
         server.launch()
-        wait_for(lambda: not server.running() or server.log().count("serves gRPC") > served,
-                 "the kill or the start")
+        wait_for(over, "the kill or the end of the work")
         survived = server.running()
         server.kill()
         disk.kill_at_write(None)
-        seen = shutil.copytree(server.data_dir, server.data_dir.with_name(str(writes)))
-        with closing(sqlite3.connect(seen / "bms.db")) as db:
-            formats.update(db.execute("PRAGMA user_version").fetchone())
+        yield
+        if survived:
+            return
+    raise AssertionError("the server never got through")
+
+
+def look_into(server, query):
+    """At a copy, so that recovery is left to the server."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(server.data_dir, folder, dirs_exist_ok=True,
+                        ignore=shutil.ignore_patterns("*.reserve"))
+        with closing(sqlite3.connect(f"{folder}/bms.db")) as db:
+            return db.execute(query).fetchone()
+
+
+def test_packing_and_trimming_survive_a_kill_at_any_write(start_server):
+    values, source = noise(23_000), start_server()
+    write(source, "s", values[:20_000])
+    write(source, "s", values[20_000:], batch=500)
+    assert source.stop() == 0
+    server = start_server("--keep-readings", "100KiB", start=False)
+
+    def trimmed():
+        return 0 < server.metric("bms_kept_readings_bytes") <= 100 * 1024
+
+    stages = set()
+    for _ in killed_at_each_write(server, source.data_dir, 5, trimmed):
+        *stage, counted, held = look_into(
+            server, "SELECT packed_to, kept_from, room, (SELECT sum(room) FROM chunks) FROM streams"
+        )
+        assert counted == held
+        stages.add(tuple(stage))
+        server.start()
+        wait_for(trimmed, "trimming")
+        got = bms.Client(server.address).list_readings("s")
+        assert len(got) > 8000 and bits(got.values) == bits(values[-len(got):])
+        assert Ingest(server.stub(), "s").opened.next_index == 23_000
+        server.kill()
+    assert len(stages) >= 2
+
+
+def test_an_upgrade_of_the_embedded_store_survives_a_kill_at_any_write(start_server):
+    release, server, formats = RELEASES[-1], start_server(start=False), set()
+    for _ in killed_at_each_write(server, release.stores, 3, lambda: True):
+        formats.update(look_into(server, "PRAGMA user_version"))
         server.start()
         expect_whole_upgrade(server, release)
         server.kill()
-        if survived:
-            break
-    assert survived and writes > 6 and formats == {1, 2}
+    assert formats == {1, 2}
 
 
 def test_an_upgrade_of_postgresql_survives_a_kill_halfway(start_server, database, session_postgres):

@@ -267,19 +267,11 @@ def test_names_that_would_disturb_a_terminal_or_a_log_are_refused(server, calibr
             calibrate(stub, name)
 
 
-def test_ten_million_steady_readings_leave_memory_and_store_flat(server, calibration):
+def test_ten_million_steady_readings_leave_memory_and_store_flat(start_server):
+    server = start_server("--keep-readings", "1MiB")
     stub, noise = server.stub(), np.random.default_rng(1).normal(size=10_000)
-
-    def stored_bytes():
-        """A clean stop empties the write-ahead log, whose size has a bound of its own."""
-        assert server.stop() == 0
-        return sum(path.stat().st_size for path in server.data_dir.iterdir())
-
+    calibrate(stub)
     flood(stub, "s", noise, 100)
-    stub.channel.close()
-    store_before = stored_bytes()
-    server.start()
-    stub = server.stub()
     flood(stub, "s", noise, 100, first_batch=100)
     memory_before = server.memory()
     flood(stub, "s", noise, 1000, first_batch=200)
@@ -287,7 +279,9 @@ def test_ten_million_steady_readings_leave_memory_and_store_flat(server, calibra
     assert get_stream(stub, "s").next_index == 12_000_000
     assert server.memory() - memory_before < 8 * MB or sanitized(server)  # 80 MB went in.
     stub.channel.close()
-    assert stored_bytes() - store_before <= 16_384
+    assert server.stop() == 0  # Which empties the log, whose size has a bound of its own.
+    # Beside the limit, there is room for a commit and for what awaits trimming.
+    assert sum(path.stat().st_size for path in server.data_dir.iterdir()) < 12 * MB
 
 
 def test_64_fast_senders_meet_back_pressure_under_256_mb(server, calibration):

@@ -89,6 +89,9 @@ def test_a_stream_whose_noise_has_moved_says_so(server, calibration):
 
 def test_prometheus_accepts_the_series_and_the_manual_lists_them(server, calibration):
     send(server.stub(), 'a "quoted\\" name', steps(5000))
+    timed = Ingest(server.stub(), "timed", calibration)
+    timed.send(0, [1], times=[1_750_000_000])
+    timed.finish()
     text = server.get("/metrics")[1]
     subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
     manual = (ROOT / "docs/operations.md").read_text()

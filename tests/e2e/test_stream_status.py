@@ -126,6 +126,7 @@ def test_detect_gives_the_events_of_the_kinds_asked_for(server):
         assert [change.index for change in answer.changes] == [500]
         return [(event.kind, event.index) for event in answer.events]
 
+    assert kinds(EVENT_KIND_CHANGE, EVENT_KIND_DRIFT) == [(EVENT_KIND_CHANGE, 500)]
     assert kinds() == kinds(EVENT_KIND_DRIFT) == []
     with refused("INVALID_ARGUMENT", "kind 77"):
         kinds(77)

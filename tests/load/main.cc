@@ -21,13 +21,14 @@ struct Measurement {
   int seconds;
 };
 
-constexpr std::array<Measurement, 6> kMeasurements = {{
+constexpr std::array<Measurement, 7> kMeasurements = {{
     {"ingest", MeasureIngest, 48},
     {"http", MeasureHttpIngest, 24},
     {"latency", MeasureEventLatency, 20},
     {"interference", MeasureInterference, 30},
     {"instruments", MeasureInstruments, 60},
     {"soak", MeasureSoak, 60},
+    {"buckets", MeasureBuckets, 4},
 }};
 
 constexpr int kMaxSeconds = 3600;
@@ -46,7 +47,7 @@ Measurement ParseMeasurement(const std::string& text) {
   }
   throw std::runtime_error(
       "the arguments are any of ingest, http, latency, interference, "
-      "instruments and soak, each with =SECONDS if wished");
+      "instruments, soak and buckets, each with =SECONDS if wished");
 }
 
 void Main(const std::vector<std::string>& arguments) {

@@ -21,6 +21,9 @@ void MeasureInterference(int seconds);
 void MeasureInstruments(int seconds);
 void MeasureSoak(int seconds);
 
+// 1,000 buckets of a long stream, beside those of a hundredth as many readings.
+void MeasureBuckets(int seconds);
+
 }  // namespace bms::load
 
 #endif  // BMS_TESTS_LOAD_ROWS_H_

@@ -72,4 +72,14 @@ double ServerProcess::ResidentBytes() const {
   return resident * sysconf(_SC_PAGESIZE);
 }
 
+double ServerProcess::BytesWrittenToDisk() const {
+  std::ifstream io(absl::StrCat("/proc/", pid_, "/io"));
+  std::string name;
+  double bytes = 0;
+  while (io >> name >> bytes && name != "write_bytes:") continue;
+  Require(name == "write_bytes:",
+          "this kernel does not count a process's writes");
+  return bytes;
+}
+
 }  // namespace bms::load

@@ -28,6 +28,7 @@ class ServerProcess {
   const std::string& folder() const { return folder_; }
   double CpuSeconds() const;
   double ResidentBytes() const;
+  double BytesWrittenToDisk() const;
 
  private:
   std::string folder_;

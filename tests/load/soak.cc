@@ -23,6 +23,7 @@ struct Soak {
   std::vector<double> latencies;
   int64_t events = 0;
   double cores = 0;
+  double bytes_written = 0;
   double bytes_at_start = 0;
   double bytes_halfway = 0;
   double bytes_at_end = 0;
@@ -81,6 +82,7 @@ Soak RunSoak(ServerKind kind, int batch_size, int seconds) {
 
   const Clock::time_point start = Clock::now();
   const double cpu_before = server.CpuSeconds();
+  const double written_before = server.BytesWrittenToDisk();
   for (int64_t batch = 0; batch < soak.due; ++batch) {
     const Clock::time_point due =
         start + std::chrono::microseconds(1'000'000 / kStreams) * batch;
@@ -96,6 +98,7 @@ Soak RunSoak(ServerKind kind, int batch_size, int seconds) {
   }
   driver.Run([&] { return AllSettled(senders); });
   soak.cores = (server.CpuSeconds() - cpu_before) / SecondsSince(start);
+  soak.bytes_written = server.BytesWrittenToDisk() - written_before;
   soak.bytes_at_end = server.ResidentBytes();
 
   const int64_t latest = bmsd ? LatestCursor(*stubs.front()) : 0;
@@ -123,6 +126,10 @@ void MeasureManyStreams(const std::string& name, int batch_size, int seconds) {
       Quantile(idle.latencies, 0.99) * 1e3, idle.cores));
   PrintNote(fmt::format("each of {} subscribers received all {} events",
                         kSubscribers, bmsd.events));
+
+  PrintRow(name + ": written for each reading, over allowed",
+           bmsd.bytes_written / std::ssize(bmsd.latencies) / batch_size, 400,
+           "bytes", Target{Target::kAtMost, 1});
 
   const auto kb_a_stream = [](const Soak& soak) {
     return (soak.bytes_at_end - soak.bytes_at_start) / kStreams / 1e3;

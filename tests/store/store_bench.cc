@@ -18,6 +18,9 @@ namespace {
 
 constexpr int kStreams = 10'000;
 constexpr size_t kEventBytes = 1400;  // With a window of 15 and positions.
+constexpr size_t kStatusBytes = 160;
+constexpr int64_t kReadingBytes = 22;  // Raw and alone, with its time.
+constexpr int64_t kReadingsBetweenSaves = 1024;
 constexpr int kStoredEvents = 100'000;
 
 // Of a detector under the default profile, once its state has stopped growing.
@@ -60,21 +63,27 @@ class Site {
       const std::string name = absl::StrFormat("%02d/%02d", i / 100, i % 100);
       streams_.push_back(
           store
-              ->CreateStream({name, "c", 0, "", RandomBytes(StateBytes())},
+              ->CreateStream({name, "c", 0, "", RandomBytes(kStatusBytes)},
                              kStreams)
               .value());
     }
     std::shuffle(streams_.begin(), streams_.end(), std::mt19937(1));
   }
 
-  // Commits `count` streams from the `first` on, `events` of them with an
-  // event.
-  void Commit(Store& node, int64_t first, int64_t count, int64_t events) const {
+  // Commits a reading for each of `count` streams from the `first` on, `events`
+  // of them with an event. Nothing packs them.
+  void Commit(Store& node, int64_t first, int64_t count, int64_t events) {
     std::vector<StreamUpdate> updates(count);
     for (int64_t i = 0; i < count; ++i) {
       const StreamRecord& stream = streams_[(first + i) % kStreams];
-      updates[i] = {stream.name, stream.epoch, RandomBytes(StateBytes()),
+      const int64_t index = next_indices_[(first + i) % kStreams]++;
+      updates[i] = {stream.name, stream.epoch, RandomBytes(kStatusBytes),
                     {},          {},           {}};
+      updates[i].chunks = {{index, index + 1, 1, index, index, kReadingBytes,
+                            "", RandomBytes(kReadingBytes)}};
+      if (i < events || (index + 1) % kReadingsBetweenSaves == 0) {
+        updates[i].detector = {index + 1, RandomBytes(StateBytes())};
+      }
       if (i < events) {
         updates[i].events = {{0, stream.name, 1, 0, RandomBytes(kEventBytes)}};
       }
@@ -94,6 +103,7 @@ class Site {
 
  private:
   std::vector<StreamRecord> streams_;
+  std::vector<int64_t> next_indices_ = std::vector<int64_t>(kStreams);
 };
 
 void Commits(benchmark::State& state, bool postgres) {

@@ -34,6 +34,7 @@ Keeper::Keeper(Store& store, Health& health, Metrics& metrics,
       stride_(std::clamp(limit_ / kStridesInLimit, kLeastStride, kMostStride)),
       loop_("bms-keep", options.poll_interval, [this] { Round(); }) {
   metrics_.kept_limit_bytes.Set(static_cast<double>(limit_));
+  loop_.Wake();
 }
 
 void Keeper::Added(int64_t raw_room, int64_t packed_room) {

@@ -30,7 +30,7 @@ def kill_while_keeping(trial: Trial) -> None:
     while (keeper / "stat").read_text().split()[2] == "S":
         assert time.monotonic() < give_up_at, "the keeper never woke"
         time.sleep(0.0002)
-    time.sleep(trial.rng.choice([0, 0.001, 0.003, 0.01]) * trial.rng.random())
+    time.sleep(trial.rng.choice([0.001, 0.005, 0.02, 0.05]) * trial.rng.random())
     node.restart()
 
 

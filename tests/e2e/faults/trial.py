@@ -164,6 +164,7 @@ class Trial:
         for writer in self._writers:
             writer.finish()
         self._kept.finish()
+        self._wait(lambda: any(map(_is_within_its_room, self.nodes)), "trimming")
         self._kept.check_all()
 
         self._replay(bms.Client(reference.address))
@@ -210,6 +211,11 @@ class Trial:
             return condition()
 
         wait_for(checked, what)
+
+
+def _is_within_its_room(node: Server) -> bool:
+    samples = node.metrics()
+    return 0 < samples["bms_kept_readings_bytes"] <= samples["bms_kept_readings_limit_bytes"]
 
 
 def _kind(event: bms.Event) -> str:
