@@ -14,7 +14,7 @@ scripts/check-api.sh
 
 # Only Clang checks the lock annotations.
 clang++-14 -std=c++20 -fsyntax-only -Werror=thread-safety -I. -Icore/include -Icommon/include \
-  -isystem build/proto server/engine/ingest/writer.cc
+  -isystem build/proto server/engine/ingest/writer.cc server/store/sqlite/journal.cc
 
 tidy=(clang-tidy --quiet "--header-filter=^$PWD/(client|common|core|examples|server|tests)/")
 # The build's own units, in which files are grouped, and then those that only Clang builds.
@@ -22,5 +22,6 @@ sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/compile_commands.json | sort -u |
   grep -vE '\.pb\.cc$|/generated/|/bms_service\.dir/' |
   xargs -d '\n' -n 1 -P "$(nproc)" "${tidy[@]}" -p build --extra-arg=-w
 files 'tests/fuzz/*.cc' |
-  xargs -0 -P "$(nproc)" -I {} "${tidy[@]}" {} -- -std=c++20 -w -I"$PWD" -I"$PWD/core/include"
+  xargs -0 -P "$(nproc)" -I {} "${tidy[@]}" {} -- -std=c++20 -w -I"$PWD" -I"$PWD/core/include" \
+    -I"$PWD/common/include"
 echo "Lint passed."
