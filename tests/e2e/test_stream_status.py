@@ -49,7 +49,8 @@ def test_a_sensor_that_is_dead_says_how(server, http):
         return stream["sensor_state"], stream.get("last_value_time")
 
     assert state([]) == ("never_began", None)
-    assert server.metric("bms_stream_created_timestamp_seconds") == pytest.approx(time.time(), abs=60)
+    created = server.metric("bms_stream_created_timestamp_seconds")
+    assert created == pytest.approx(time.time(), abs=60)
     assert state([None]) == ("only_missing", None)
     live = state([*noise(600), *[None] * 10])
     assert live[0] == "live" and state([None] * 9) == live
@@ -60,7 +61,8 @@ def test_a_sensor_that_is_dead_says_how(server, http):
 
 def test_a_unit_is_kept_until_another_is_sent(server, http):
     stub = server.stub()
-    assert stub.CreateStream(CreateStreamRequest(name="s", learn=True, unit="µSv/h")).unit == "µSv/h"
+    created = stub.CreateStream(CreateStreamRequest(name="s", learn=True, unit="µSv/h"))
+    assert created.unit == "µSv/h"
     http.post(stream="s", values=steps(700))
     http.post(stream="s", values=[0], unit="nA")
     server.restart()
@@ -103,7 +105,8 @@ def test_events_are_selected_by_time_and_index(server, http):
     http.post(stream="uptime", learn=True, values=values, times=list(range(2900)))
 
     def selected(**bounds):
-        found = [(e.stream, e.index) for e in stored_events(stub, kinds=[EVENT_KIND_CHANGE], **bounds)]
+        followed = stored_events(stub, kinds=[EVENT_KIND_CHANGE], **bounds)
+        found = [(e.stream, e.index) for e in followed]
         request = ListEventsRequest(filter={"kinds": [EVENT_KIND_CHANGE], **bounds}, page_size=1)
         listed = []
         while not listed or request.page_token:

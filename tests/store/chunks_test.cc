@@ -65,19 +65,8 @@ void ExpectChunkSample(Store& store) {
   EXPECT_EQ(Must(store.ReadDetector("s")), "detector de");
 }
 
-class Chunks : public testing::TestWithParam<std::string> {
+class Chunks : public EitherStore {
  protected:
-  void SetUp() override {
-    if (GetParam() == "Postgres") url_ = EmptyPostgres().url();
-    Reopen();
-  }
-
-  void Reopen() {
-    store_.reset();
-    store_ = Must(url_.empty() ? OpenSqliteStore(folder_ / "data")
-                               : OpenPostgresStore(url_));
-  }
-
   std::vector<int64_t> Starts(ChunkQuery query) {
     query.stream = "s";
     std::vector<int64_t> starts;
@@ -87,10 +76,6 @@ class Chunks : public testing::TestWithParam<std::string> {
     }
     return starts;
   }
-
-  ScratchFolder folder_;
-  std::string url_;
-  std::unique_ptr<Store> store_;
 };
 
 INSTANTIATE_TEST_SUITE_P(Store, Chunks, testing::Values("Sqlite", "Postgres"),
@@ -177,10 +162,10 @@ TEST_P(Chunks, AreSurveyed) {
 // each over several commits, with a reader beside them.
 TEST_P(Chunks, OfManySmallCommitsAllComeBack) {
   std::mt19937 random(1);
-  std::vector<StreamRecord> streams;
+  std::vector<StreamRecord> streams(url_.empty() ? 300 : 20);
   std::map<std::string, std::string> sent;
-  for (int i = 0; i < (url_.empty() ? 300 : 20); ++i) {
-    streams.push_back(AddStream(*store_, std::to_string(i)));
+  for (size_t i = 0; i < streams.size(); ++i) {
+    streams[i] = AddStream(*store_, std::to_string(i));
   }
   const auto commit = [&] {
     std::vector<StreamUpdate> updates;
@@ -221,7 +206,7 @@ TEST_P(Chunks, OfManySmallCommitsAllComeBack) {
 TEST_P(Chunks, OfFormat2AreRead) {
   store_.reset();
   if (url_.empty()) {
-    std::filesystem::copy("store/formats/sqlite-2.db", folder_ / "data/bms.db",
+    std::filesystem::copy("store/formats/sqlite-2.db", data_ + "/bms.db",
                           std::filesystem::copy_options::overwrite_existing);
   } else {
     SqlSession(EmptyPostgres().url())

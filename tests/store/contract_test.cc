@@ -15,19 +15,8 @@ using absl::StatusCode;
 using testing::ElementsAre;
 using testing::IsEmpty;
 
-class Contract : public testing::TestWithParam<std::string> {
+class Contract : public EitherStore {
  protected:
-  void SetUp() override {
-    if (GetParam() == "Postgres") url_ = EmptyPostgres().url();
-    Reopen();
-  }
-
-  void Reopen() {
-    store_.reset();
-    store_ = Must(url_.empty() ? OpenSqliteStore(folder_ / "new/data")
-                               : OpenPostgresStore(url_));
-  }
-
   // Another node where there can be one, and else the same store.
   std::shared_ptr<Store> Peer() {
     return url_.empty() ? store_ : Must(OpenPostgresStore(url_));
@@ -41,10 +30,6 @@ class Contract : public testing::TestWithParam<std::string> {
     }
     return names;
   }
-
-  ScratchFolder folder_;
-  std::string url_;
-  std::shared_ptr<Store> store_;
 };
 
 INSTANTIATE_TEST_SUITE_P(Store, Contract, testing::Values("Sqlite", "Postgres"),

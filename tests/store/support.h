@@ -69,6 +69,26 @@ void WriteFile(const std::string& path, const std::string& bytes);
 // The server that all tests share, with its store dropped.
 ScratchPostgres& EmptyPostgres();
 
+// For tests of both stores. The parameter is "Sqlite" or "Postgres".
+class EitherStore : public testing::TestWithParam<std::string> {
+ protected:
+  void SetUp() override {
+    if (GetParam() == "Postgres") url_ = EmptyPostgres().url();
+    Reopen();
+  }
+
+  void Reopen() {
+    store_.reset();
+    store_ =
+        Must(url_.empty() ? OpenSqliteStore(data_) : OpenPostgresStore(url_));
+  }
+
+  ScratchFolder folder_;
+  const std::string data_ = folder_ / "new/data";
+  std::string url_;  // Empty for the embedded store.
+  std::shared_ptr<Store> store_;
+};
+
 }  // namespace bms::server
 
 #endif  // BMS_TESTS_STORE_SUPPORT_H_

@@ -74,8 +74,9 @@ void Bucketer::AddCell(Bucket cell) {
     }
   }
   cells_.push_back(cell);
-  if (std::ssize(cells_) > kCellsPerPoint * points_) {
-    Reduce(kCellsPerPoint * points_ / 2, 0);
+  const int most_cells = kCellsPerPoint * points_;
+  if (std::ssize(cells_) > most_cells) {
+    Reduce(most_cells / 2, 0);
   }
 }
 
