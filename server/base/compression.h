@@ -15,8 +15,8 @@ namespace bms::server {
 // Their own size is for the caller to keep.
 void PutCompressed(std::string_view bytes, std::string& out);
 
-// Takes back `size` bytes. On a failure, which `reader` keeps, they are
-// arbitrary.
+// Takes back `size` bytes, put by that or by PutSized. On a failure, which
+// `reader` keeps, they are arbitrary.
 std::string TakeCompressed(size_t size, ByteReader& reader);
 
 }  // namespace bms::server

@@ -16,7 +16,16 @@ constexpr double kOutageSteps = 10;     // A longer step is an outage.
 // that the buckets come out nearly equal.
 constexpr int kCellsPerPoint = 8;
 
-void Absorb(Bucket& cell, const Bucket& next) {
+inline Bucket CellOf(const Stretch& stretch, int64_t i) {
+  const double value = stretch.values[i];
+  const int64_t index = stretch.first_index + i;
+  const double at = stretch.coordinates.empty() ? static_cast<double>(index)
+                                                : stretch.coordinates[i];
+  return {index, index, 1,  value, value * kSumScale, value, index, index,
+          at,    at,    at, at};
+}
+
+inline void Absorb(Bucket& cell, const Bucket& next) {
   cell.last_index = next.last_index;
   cell.last_coordinate = next.last_coordinate;
   cell.count += next.count;
@@ -40,15 +49,29 @@ double WidthOf(const Bucket& bucket) {
 }  // namespace
 
 void Bucketer::Add(const Stretch& stretch) {
-  for (int64_t i = 0; i < stretch.size(); ++i) {
-    const double value = stretch.values[i];
-    if (!std::isfinite(value)) continue;
-    const int64_t index = stretch.first_index + i;
-    const double at = stretch.coordinates.empty() ? static_cast<double>(index)
-                                                  : stretch.coordinates[i];
-    AddCell({index, index, 1, value, value * kSumScale, value, index, index, at,
-             at, at, at});
+  for (int64_t i = 0; i < stretch.size(); i = FillLastCell(stretch, i + 1)) {
+    if (std::isfinite(stretch.values[i])) AddCell(CellOf(stretch, i));
   }
+}
+
+int64_t Bucketer::FillLastCell(const Stretch& stretch, int64_t from) {
+  if (cells_.empty()) return from;
+  // Copies, so that the loop keeps them in registers.
+  Bucket cell = cells_.back();
+  double usual = usual_step_;
+  const int64_t end = std::min(stretch.size(), from + cell_count_ - cell.count);
+  for (; from < end && std::isfinite(stretch.values[from]); ++from) {
+    const Bucket next = CellOf(stretch, from);
+    const double step = next.first_coordinate - cell.last_coordinate;
+    if (step != usual) {
+      if (!(step > 0 && step < kOutageSteps * usual)) break;
+      usual += (step - usual) * kStepWeight;
+    }
+    Absorb(cell, next);
+  }
+  cells_.back() = cell;
+  usual_step_ = usual;
+  return from;
 }
 
 void Bucketer::Add(Bucket part) {

@@ -26,6 +26,9 @@ class Bucketer {
 
  private:
   void AddCell(Bucket cell);
+  // Does the same more quickly for the readings from `from` on, while they come
+  // at ordinary steps and fit the last cell. Returns where it stopped.
+  int64_t FillLastCell(const Stretch& stretch, int64_t from);
   double StepBetween(const Bucket& before, const Bucket& after) const;
   // Leaves after_break on the `most` widest breaks above `least_step`, and
   // returns how many those are.

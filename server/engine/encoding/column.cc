@@ -27,6 +27,9 @@ constexpr size_t kColumnSamples = 32;
 // With more than this share of samples that are no decimals, none are used.
 constexpr double kMostOddShare = 0.25;
 
+// An odd stride does not fall in step with halves and quarters.
+size_t SampleStride(size_t count) { return count / kColumnSamples | 1; }
+
 double FromWhole(uint64_t whole, size_t decimals) {
   return static_cast<double>(static_cast<int64_t>(whole)) /
          kPowersOfTen[decimals];
@@ -47,9 +50,7 @@ size_t DecimalsOf(std::span<const double> column) {
   size_t most = 0;
   int finite = 0;
   int odd = 0;
-  // An odd stride does not fall in step with halves and quarters.
-  const size_t stride = column.size() / kColumnSamples | 1;
-  for (size_t i = 0; i < column.size(); i += stride) {
+  for (size_t i = 0; i < column.size(); i += SampleStride(column.size())) {
     if (!std::isfinite(column[i])) continue;
     ++finite;
     size_t decimals = 0;
@@ -71,11 +72,22 @@ bool IsSmooth(const Integers& integers) {
   const uint64_t middle = integers[integers.size() / 2];
   double apart = 0;
   double off_middle = 0;
-  for (size_t i = 1; i < integers.size(); ++i) {
+  for (size_t i = 1; i < integers.size(); i += SampleStride(integers.size())) {
     apart += distance(integers[i], integers[i - 1]);
     off_middle += distance(integers[i], middle);
   }
   return 3 * apart < off_middle;
+}
+
+// As the last digits of noise do. Trying to compress them would only take time.
+bool LooksRandom(std::string_view bytes) {
+  constexpr size_t kLookedAt = 256;
+  constexpr int kLeastDistinct = 145;  // Random bytes have 162, give or take 5.
+  std::array<bool, 256> seen{};
+  for (const char byte : bytes.substr(0, kLookedAt)) {
+    seen[static_cast<uint8_t>(byte)] = true;
+  }
+  return std::ranges::count(seen, true) >= kLeastDistinct;
 }
 
 void PutIntegers(Integers integers, std::string& out) {
@@ -102,7 +114,7 @@ void PutIntegers(Integers integers, std::string& out) {
     std::transform(
         integers.begin(), integers.end(), plane.begin(),
         [shift](uint64_t i) { return static_cast<char>(i >> shift); });
-    PutCompressed(plane, out);
+    LooksRandom(plane) ? PutSized(plane, out) : PutCompressed(plane, out);
   }
 }
 
