@@ -4,47 +4,59 @@ find_package(hwy CONFIG REQUIRED)
 
 set(kernels src/kernels/cusum.cc src/kernels/filters.cc src/kernels/sums.cc)
 add_library(bms_core STATIC
+  ${kernels}
   src/batch/cautions.cc
   src/batch/detect.cc
   src/batch/edges.cc
   src/batch/fit.cc
   src/batch/ladder.cc
   src/batch/levels.cc
+  src/batch/noise.cc
+  src/batch/readout.cc
   src/batch/series.cc
   src/batch/steps.cc
   src/batch/wander.cc
   src/calibration/calibrate.cc
   src/calibration/file.cc
   src/calibration/ladder.cc
+  src/calibration/settings.cc
   src/calibration/summary.cc
-  ${kernels}
+  src/events/describe.cc
+  src/events/moves.cc
+  src/events/noise_word.cc
+  src/events/strokes.cc
+  src/live/judge.cc
+  src/live/lookout.cc
+  src/live/reporter.cc
+  src/live/scene.cc
+  src/live/sighting.cc
+  src/live/watcher.cc
+  src/memory/archive.cc
+  src/memory/history.cc
+  src/noise/change.cc
   src/noise/curve.cc
-  src/noise/guard.cc
-  src/noise/repeats.cc
-  src/noise/scale.cc
+  src/noise/follow.cc
+  src/noise/gauge.cc
+  src/noise/survey.cc
   src/paper/differences.cc
   src/paper/prior.cc
   src/paper/screening.cc
   src/paper/selection.cc
   src/paper/watcher.cc
-  src/readings.cc
-  src/robust/curve_learner.cc
-  src/robust/judge.cc
-  src/robust/lookout.cc
-  src/robust/reporter.cc
-  src/robust/settings.cc
-  src/robust/view.cc
-  src/robust/watcher.cc
-  src/shape/location.cc
-  src/shape/slope.cc
+  src/pieces/location.cc
+  src/pieces/pieces.cc
+  src/pieces/rivals.cc
+  src/readings/guard.cc
+  src/readings/guarded.cc
+  src/readings/places.cc
+  src/readings/scale.cc
+  src/readings/sieve.cc
+  src/readings/track.cc
   src/simulate.cc
-  src/stream/archive.cc
   src/stream/detector.cc
   src/stream/detector_impl.cc
   src/stream/format_one.cc
-  src/stream/history.cc
   src/stream/learner.cc
-  src/stream/report.cc
   src/stream/state.cc
   src/stream/trace.cc)
 add_library(bms::core ALIAS bms_core)

@@ -61,9 +61,6 @@ inline constexpr double kEdgeWidths = 1.5;
 
 // Streams.
 
-// A warning needs this much less z² than the budget gives, and a change this
-// much more.
-inline constexpr double kBarSpread = 3;
 // The readings that a change waits for: a dropout of 20 is over by then.
 inline constexpr int kSettle = 26;
 // The z² by which a step must lead the best slope, or a slope the best step.

@@ -1,13 +1,13 @@
 find_package(hwy CONFIG REQUIRED)
 
-add_library(accuracy_shapes STATIC ../accuracy/shapes.cc)
+add_library(accuracy_shapes STATIC ../accuracy/days.cc ../accuracy/shapes.cc)
 target_link_libraries(accuracy_shapes PRIVATE bms_core)
 
 bms_test(core_test
   SOURCES
-    accuracy_test.cc calibration_test.cc detect_test.cc formats_test.cc kernels_test.cc
-    noise_test.cc paper_test.cc prior_test.cc sameness_test.cc stages_test.cc stream_test.cc
-    warning_test.cc
+    accuracy_test.cc batch_test.cc calibration_test.cc detect_test.cc formats_test.cc
+    kernels_test.cc moves_test.cc noise_test.cc paper_test.cc pieces_test.cc prior_test.cc
+    promise_test.cc readings_test.cc sameness_test.cc stream_test.cc warning_test.cc
   LIBRARIES bms_core accuracy_shapes hwy::hwy nlohmann_json::nlohmann_json)
 target_include_directories(core_test PRIVATE ${PROJECT_SOURCE_DIR}/core/src)
 

@@ -6,7 +6,7 @@
 #include <cstring>
 #include <numeric>
 
-#include "stream/archive.h"
+#include "memory/archive.h"
 #include "tests/core/support.h"
 
 namespace bms {
@@ -71,7 +71,7 @@ TEST(Formats, ABadCalibrationFileIsRefusedWithItsCause) {
     return Refusal(
         DecodeCalibration(text.replace(text.find(from), from.size(), to)));
   };
-  EXPECT_THAT(refusal("\"format_version\": 2", "\"format_version\": 3"),
+  EXPECT_THAT(refusal("\"format_version\": 2", "\"format_version\": 4"),
               HasSubstr("use a newer release"));
   EXPECT_THAT(refusal("\"window\": 16", "\"window\": 1"),
               HasSubstr("window is 1"));
@@ -103,7 +103,7 @@ TEST(Formats, ABadStateIsRefusedWithItsCause) {
   other.window = 20;
   EXPECT_THAT(Refusal(Detector::Restore(other, state)),
               HasSubstr("another calibration"));
-  state[0] = 3;
+  state[0] = 4;
   EXPECT_THAT(Refusal(Detector::Restore(Steady(), state)),
               HasSubstr("use a newer release"));
 }
@@ -112,7 +112,7 @@ TEST(Formats, ABadStateIsRefusedWithItsCause) {
 TEST(Formats, AStateWhosePartsDoNotFitIsRefused) {
   Detector detector(Steady());
   std::vector<Event> events;
-  detector.Push(NoiseAlone(Noise::kNormal, 128, 1), events);
+  detector.Push(NoiseAlone(Noise::kNormal, 448, 1), events);
   const auto opens = [&](const auto& write) {
     Archive fields;
     write(fields);
@@ -122,7 +122,7 @@ TEST(Formats, AStateWhosePartsDoNotFitIsRefused) {
   };
   // Four blocks hold the first 64 readings. Too few after them could not be
   // guarded.
-  for (const size_t count : {7, 64}) {
+  for (const size_t count : {7, 384}) {
     const auto raw = [&](Archive& fields) {
       int64_t begin = 64;
       std::vector<double> values(count);
@@ -132,7 +132,7 @@ TEST(Formats, AStateWhosePartsDoNotFitIsRefused) {
       fields(21, values);
       fields(23, indices);
     };
-    EXPECT_EQ(opens(raw), count == 64);
+    EXPECT_EQ(opens(raw), count == 384);
   }
   // A lookout that is not a number would never stir again.
   for (double level : {0.0, kMissing})

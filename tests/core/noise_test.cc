@@ -1,88 +1,31 @@
-#include "noise/curve.h"
-#include "noise/guard.h"
-#include "noise/repeats.h"
-#include "noise/scale.h"
+// The first stage: the noise.
+
+#include "batch/noise.h"
+
+#include "noise/follow.h"
 #include "tests/accuracy/draw.h"
-#include "tests/core/support.h"
+#include "tests/core/stages.h"
 
 namespace bms {
 namespace {
 
-TEST(Guard, AgreesWithASortedMedian) {
-  for (int reach = 1; reach <= Guard::kLongestReach; ++reach) {
-    std::vector<double> raw = NoiseAlone(Noise::kLognormal, 500 + reach, reach);
-    const int64_t count = std::ssize(raw);
-    std::vector<double> expected = raw;
-    int64_t spikes = 0;
-    for (int64_t i = 0; i < count; ++i) {
-      const int64_t centre = std::clamp<int64_t>(i, reach, count - 1 - reach);
-      std::vector<double> near(raw.begin() + centre - reach,
-                               raw.begin() + centre + reach + 1);
-      std::sort(near.begin(), near.end());
-      const double distance = raw[i] - near[reach];
-      if (std::abs(distance) > 1)
-        expected[i] = near[reach] + std::copysign(1, distance);
-      if (std::abs(distance) > 2) expected[i] = near[reach];
-      spikes += std::abs(distance) > 2 ? 1 : 0;
-    }
-    std::vector<double> guarded(count);
-    EXPECT_EQ((Guard{reach, 1}.Apply(raw, 0, count, guarded.data())), spikes);
-    EXPECT_EQ(guarded, expected);
-    EXPECT_GT(spikes, 5);
-  }
+NoiseCurve Measured(const std::vector<double>& values) {
+  Series series(values);
+  series.Clean(0);
+  NoiseMeter meter;
+  meter.Add(TrackOf(series, {}), series.quantum());
+  return meter.Curve();
 }
 
-TEST(Guard, RemovesFourSpikesInARowAndPassesFive) {
-  for (const int run : {4, 5}) {
-    std::vector<double> raw(40, 0);
-    std::fill_n(raw.begin() + 20, run, 100);
-    std::vector<double> guarded(40);
-    Guard::For(kShortestLevel, 1, 0).Apply(raw, 0, 40, guarded.data());
-    EXPECT_EQ(guarded, run == 4 ? std::vector<double>(40, 0) : raw);
-  }
-}
-
-TEST(NoiseScale, IgnoresSpikesAndChanges) {
-  EXPECT_NEAR(
-      StepSd(SimulateSteps(Noise::kSpiked, 20'000, 50, 100, 1).values, 0), 1,
-      0.03);
-}
-
-TEST(NoiseScale, LetsTheStepsOfRoundedReadingsPass) {
-  std::vector<double> values = NoiseAlone(Noise::kNormal, 2000, 1);
-  EXPECT_EQ(Quantum(values), 0);
-  for (double& value : values) value = std::round(0.3 * value);
-  EXPECT_EQ(Quantum(values), 1);
-  EXPECT_NEAR(StepSd(values, 1), 0.31, 0.03);  // The root of P(|z| > 5/3).
-  EXPECT_GT(Guard::For(kShortestLevel, 0.1, 1).limit, 1);
-}
-
-TEST(Repeats, AreToldFromTiesAndFromLevels) {
-  Draw draw(1);
-  for (const int times : {1, 2, 3, 60}) {
-    EXPECT_EQ(CountRepeats(Draw::Held(draw.Plain(200), times)), times);
-    EXPECT_EQ(CountRepeats(Draw::Held(
-                  draw.Counts(200, [](double) { return 3; }), times)),
-              times);
-  }
-  EXPECT_EQ(CountRepeats(draw.Counts(5000, [](double) { return 0.05; })), 1);
-  EXPECT_EQ(
-      CountRepeats(Draw::Of(
-          2000, [](double i) { return std::fmod(std::floor(i / 50), 2); })),
-      1);
-}
-
-TEST(Repeats, AreDroppedThoughTheClocksAreOutOfStep) {
-  RepeatFilter filter;
-  int kept = 0;
-  for (int i = 0; i < 1030; ++i)
-    kept += filter.Keeps(std::floor(i / 10.3), 10) ? 1 : 0;
-  EXPECT_EQ(kept, 100);
+std::vector<double> Joined(std::vector<double> first,
+                           const std::vector<double>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
 }
 
 TEST(NoiseCurve, IsFlatForIndependentNoise) {
   const std::vector<double> values = Draw(1).Plain(5000);
-  const NoiseCurve curve = NoiseCurve::Measure({&values, 1}, 0);
+  const NoiseCurve curve = Measured(values);
   EXPECT_NEAR(curve.sd, 1, 0.04);
   EXPECT_EQ(curve.grain, 0);
   EXPECT_THAT(curve.lifts, testing::Each(testing::DoubleNear(1, 0.03)));
@@ -93,14 +36,14 @@ TEST(NoiseCurve, IsSeldomLiftedByChance) {
   int lifted = 0;
   for (int seed = 0; seed < 300; ++seed) {
     const std::vector<double> values = NoiseAlone(Noise::kNormal, 5000, seed);
-    lifted += NoiseCurve::Measure({&values, 1}, 0).lifts.back() > 2 ? 1 : 0;
+    lifted += Measured(values).lifts.back() > 2 ? 1 : 0;
   }
   EXPECT_LE(lifted, 2);
 }
 
 TEST(NoiseCurve, FollowsTheTheoryOfAutoregression) {
   const std::vector<double> values = NoiseAlone(Noise::kCorrelated, 400'000, 1);
-  const NoiseCurve measured = NoiseCurve::Measure({&values, 1}, 0);
+  const NoiseCurve measured = Measured(values);
   const NoiseCurve theory =
       NoiseCurve::Autoregressive(std::sqrt(1.7 / 0.3), 0.7);
   EXPECT_NEAR(measured.sd / theory.sd, 1, 0.01);
@@ -116,6 +59,69 @@ TEST(NoiseCurve, GivesCountsTheirLikelihoodRatio) {
   const NoiseCurve::Contrast contrast = curve.Best(1e12, 10);
   EXPECT_NEAR(curve.ZSquared(0.9 / curve.sd, contrast), 28.052, 1e-3);
   EXPECT_NEAR(curve.Threshold(28.052, contrast) * curve.sd, 0.9, 1e-4);
+}
+
+// Nobody tells the survey where these moves are.
+TEST(Survey, LeavesOutStepsRampsAndAWarmUp) {
+  const std::array<Draw::Course, 4> courses = {
+      [](double i) { return i < 1500 ? 0.0 : 8.0; },
+      [](double i) { return std::clamp(i - 1000, 0.0, 25.0) * 4; },
+      [](double i) { return 200 * std::exp(-i / 15); },
+      [](double i) { return 0.05 * i; }};
+  for (const Draw::Course& course : courses) {
+    const NoiseCurve curve = Measured(Draw(3).Noisy(3000, course));
+    EXPECT_NEAR(curve.sd, 1, 0.05);
+    EXPECT_LT(curve.Lift(64), 1.1) << &course - courses.data();
+  }
+}
+
+// A whole count in every seventh tick or so differs by at most one between any
+// two windows, so d falls as 1/w.
+TEST(Survey, LetsTheCurveFallForAnEncoder) {
+  const NoiseCurve curve = Measured(Draw::Of(4000, [](double i) {
+    return std::floor(0.1414 * (i + 1)) - std::floor(0.1414 * i);
+  }));
+  EXPECT_LT(curve.Lift(64), 0.15);
+}
+
+TEST(FollowNoise, KeepsWhatWasExpectedUntilTheReadingsRejectIt) {
+  const NoiseCurve flat = NoiseCurve::Flat(1, 0);
+  const NoiseCurve rough = NoiseCurve::Autoregressive(10, 0.9);
+  const auto followed = [](const NoiseCurve& expected, Noise noise) {
+    const Stage stage(NoiseAlone(noise, 400, 2));
+    return FollowNoise(expected, stage.track, {0, 400, 0, stage.values});
+  };
+  EXPECT_EQ(followed(flat, Noise::kNormal), flat);
+  EXPECT_NEAR(followed(flat, Noise::kCorrelated).Correlation(), 0.7, 0.2);
+  EXPECT_LT(followed(rough, Noise::kNormal).Lift(32), 1.5);
+}
+
+TEST(NoiseChange, IsFoundWhereTheStepsGrowOrShrinkAndNowhereElse) {
+  for (const double factor : {0.0, 0.5, 1.0, 1.2, 2.0, 50.0}) {
+    Draw draw(1);
+    const Stage stage(Joined(draw.Plain(700), Draw::Of(500, [&](double) {
+                               return factor * draw.Normal();
+                             })));
+    const std::optional<NoiseChange> change =
+        FindNoiseChange(stage.track, 0, 1200, NoiseCurve::Flat(1, 0), 46);
+    ASSERT_EQ(change.has_value(), factor != 1 && factor != 1.2) << factor;
+    if (change) {
+      EXPECT_NEAR(change->bound, 700, 20) << factor;
+    }
+  }
+}
+
+// Two means of 50 independent readings differ with a variance of 1/25.
+TEST(Gauge, GivesTheTextbookEvidenceOfAJumpAndASlope) {
+  const Stage stage(Draw::Of(100, [](double i) { return i < 50 ? 0 : 2; }));
+  NoiseCurve counted = NoiseCurve::Flat(1, 0);
+  counted.quantum = 1;
+  const Gauge gauge(stage.track, {{0, counted}});
+  const Jump jump = gauge.Clearest({0}, 50, {100}, 5);
+  EXPECT_DOUBLE_EQ(jump.shift, 2);
+  EXPECT_NEAR(jump.z2, 100, 1e-6);
+  EXPECT_NEAR(gauge.SlopeVariance(0, 50, stage.track.LineOf(0, 50)),
+              12.0 / (50 * 2499), 1e-12);
 }
 
 }  // namespace

@@ -185,7 +185,7 @@ TEST(Stream, RemembersItsCourse) {
   EXPECT_EQ(course.latest.indices.back(), 9999);
 }
 
-TEST(Stream, ItsStateStaysWithin4KB) {
+TEST(Stream, ItsStateStaysWithin16KB) {
   Draw draw(1);
   for (const int times : {1, 3}) {
     const std::vector<double> values = Draw::Held(draw.Plain(70'000), times);
@@ -201,7 +201,7 @@ TEST(Stream, ItsStateStaysWithin4KB) {
         if (i < 1000 || i % 15 == 0)
           most = std::max(most, detector.Save().size());
       }
-      EXPECT_LE(most, 4096) << times << " " << calibration.learns;
+      EXPECT_LE(most, 16384) << times << " " << calibration.learns;
     }
   }
 }

@@ -1,8 +1,9 @@
-// What the changes of a finished series leave unexplained, in words.
+// What the changes of a robust fit leave unsaid, a sentence each.
 
 #ifndef BMS_CORE_BATCH_CAUTIONS_H_
 #define BMS_CORE_BATCH_CAUTIONS_H_
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,8 +11,13 @@
 
 namespace bms {
 
-// For a fit of the robust profile that found `spike_count` spikes.
-std::vector<std::string> Unexplained(const Fit& fit, size_t spike_count);
+// `others` are its drifts and changes of noise.
+std::vector<std::string> Unexplained(const Fit& fit,
+                                     std::span<const Event> others);
+
+// Of the readings that were not taken at face value, for a training too.
+void CautionOnOddReadings(const Series& series,
+                          std::vector<std::string>& cautions);
 
 }  // namespace bms
 

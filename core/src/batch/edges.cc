@@ -3,10 +3,39 @@
 #include <algorithm>
 #include <cmath>
 
-#include "shape/slope.h"
-
 namespace bms {
 namespace {
+
+// Levels fit a soft edge as a staircase. Cut k lies after levels[k]. This says
+// how many of the `most` cuts beyond it, backwards (way −1) or forwards (1),
+// belong to its edge, as the levels between them are really slopes.
+//
+// A level that is really a slope rises by about the smaller of the shifts on
+// either side of it. One short level tells little, so the evidence is summed
+// outwards, and a little of it carries over.
+size_t CountSlopes(std::span<const Line> levels, size_t k, int way,
+                   size_t most) {
+  const auto shift = [&](size_t cut) {
+    return levels[cut + 1].mean - levels[cut].mean;
+  };
+  size_t best = 0;
+  double total = 0;
+  for (size_t count = 1; count <= most; ++count) {
+    const size_t outer = k + way * count;
+    if ((shift(outer) > 0) != (shift(k) > 0)) break;
+    const Line& level = levels[way < 0 ? outer + 1 : outer];
+    const double rise = kPieceRise * std::min(std::abs(shift(outer)),
+                                              std::abs(shift(outer - way)));
+    const double gain = level.Gain(std::copysign(rise, shift(k)) / level.count);
+    const double variance = level.misfit() / std::max(1.0, level.count - 2);
+    total +=
+        std::copysign(ZSquared(std::sqrt(std::abs(gain)), variance), gain) +
+        kCutPrice;
+    if (total > 0) best = count;
+    total = std::min(total, 2 * kCutPrice);
+  }
+  return best;
+}
 
 // Whether a shift holds for most of the shortest level. The guard sees to that,
 // unless a longer one was asked for.

@@ -3,21 +3,24 @@
 #ifndef BMS_CORE_BATCH_FIT_H_
 #define BMS_CORE_BATCH_FIT_H_
 
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "batch/readout.h"
 #include "batch/series.h"
 #include "bms/detect.h"
-#include "shape/location.h"
+#include "pieces/location.h"
 
 namespace bms {
 
 struct Fit {
-  Series series;
+  std::unique_ptr<Series> series;
   int window = 0;
-  std::vector<Cut> cuts;    // In order of place.
-  std::vector<Step> steps;  // One for each cut.
+  std::vector<Cut> cuts;                  // In order of place.
+  std::vector<Step> steps;                // One for each cut.
+  std::unique_ptr<BatchReadout> readout;  // For the robust profile.
 };
 
 // The paper's n_I for `count` readings.

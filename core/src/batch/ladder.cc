@@ -9,7 +9,7 @@
 
 #include "constants.h"
 #include "kernels/filters.h"
-#include "noise/scale.h"
+#include "readings/scale.h"
 
 namespace bms {
 namespace {

@@ -7,7 +7,7 @@
 #include <queue>
 #include <tuple>
 
-#include "noise/scale.h"
+#include "readings/scale.h"
 
 namespace bms {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "batch/series.h"
-#include "shape/location.h"
+#include "pieces/location.h"
 
 namespace bms {
 

@@ -4,14 +4,16 @@
 #define BMS_CORE_BATCH_SERIES_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "batch/cut.h"
 #include "constants.h"
-#include "noise/guard.h"
-#include "readings.h"
-#include "shape/cut.h"
-#include "shape/line.h"
+#include "readings/guarded.h"
+#include "readings/line.h"
+#include "readings/places.h"
+#include "readings/sieve.h"
 
 namespace bms {
 
@@ -23,16 +25,16 @@ class Series {
   Series(Series&&) = default;
   Series& operator=(Series&&) = default;
 
-  // The robust profile's two steps. No level is shorter than `least_distance`
-  // readings, or than kShortestLevel places if that is 0.
-  void DropRepeats();
-  void GuardSpikes(int least_distance);
+  // For the robust profile: drops repeats and error codes, and guards the rest.
+  // No level is shorter than `least_distance` readings, or than kShortestLevel
+  // places if that is 0.
+  void Clean(int least_distance);
 
   int64_t size() const { return std::ssize(raw_); }
   std::span<const double> raw() const { return raw_; }
   // What the search works on: the guarded readings, once there are any.
   std::span<const double> values() const {
-    return guarded_.empty() ? raw_ : guarded_;
+    return guarded_ ? guarded_->values() : raw_;
   }
   std::span<const double> values(int64_t begin, int64_t end) const {
     return values().subspan(begin, end - begin);
@@ -48,27 +50,32 @@ class Series {
   int64_t missing_count() const { return missing_count_; }
   int repeats() const { return repeats_; }
 
-  // These are known once the spikes are guarded.
+  bool is_clean() const { return guarded_.has_value(); }
+  // These are known once it is.
+  const Guarded& guarded() const { return *guarded_; }
+  std::optional<double> error_code() const { return error_code_; }
+  int64_t error_count() const { return error_count_; }
+  int64_t pulse_count() const { return pulse_count_; }
   int shortest() const { return shortest_; }
   double quantum() const { return quantum_; }
-  double Sd(int64_t place) const { return sds_[place / kNoiseBlock]; }
+  double Sd(int64_t place) const { return guarded_->Sd(place); }
   std::vector<int64_t> SpikeIndices() const;
 
  private:
+  void Sift(const Sieve::Mesh& mesh);
+
   std::span<const double> raw_;  // The caller's own, or kept_.
   std::vector<double> kept_;
-  std::vector<double> guarded_;
-  std::vector<double> sds_;  // The noise around each block.
+  std::optional<Guarded> guarded_;
+  std::optional<double> error_code_;
+  int64_t error_count_ = 0;
+  int64_t pulse_count_ = 0;  // Spikes that are common enough to be signal.
   IndexMap indices_;
   int64_t missing_count_ = 0;
   int repeats_ = 1;
   int shortest_ = kShortestLevel;
   double quantum_ = 0;
 };
-
-// On a virtual machine, faulting in the pages of a long series takes longer
-// than analysing it, so this asks for huge ones.
-std::vector<double> LongVector(size_t size);
 
 }  // namespace bms
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "batch/levels.h"
-#include "noise/scale.h"
+#include "readings/scale.h"
 
 namespace bms {
 namespace {
@@ -88,14 +88,15 @@ std::vector<Step> MeasureSteps(const Series& series, std::vector<Cut>& cuts) {
   return steps;
 }
 
-void DropSmallShifts(const Series& series, double least,
+void DropSmallShifts(const Series& series, const Rules& rules,
                      std::vector<Cut>& cuts) {
-  if (least == 0) return;
+  if (rules.least_shift == 0 && rules.least_share == 0) return;
   std::vector<Cut> measured = cuts;
   const std::vector<Step> steps = MeasureSteps(series, measured);
   std::vector<Cut> kept;
   for (size_t k = 0; k < cuts.size(); ++k) {
-    if (std::abs(steps[k].shift()) >= least) kept.push_back(cuts[k]);
+    if (rules.IsWorthTelling(steps[k].before, steps[k].shift()))
+      kept.push_back(cuts[k]);
   }
   cuts = std::move(kept);
 }

@@ -6,7 +6,8 @@
 #include <vector>
 
 #include "batch/series.h"
-#include "shape/location.h"
+#include "events/moves.h"
+#include "pieces/location.h"
 
 namespace bms {
 
@@ -14,8 +15,8 @@ namespace bms {
 // part, and moves each edge to where it crosses halfway.
 std::vector<Step> MeasureSteps(const Series& series, std::vector<Cut>& cuts);
 
-// Drops the cuts whose shift is below `least`.
-void DropSmallShifts(const Series& series, double least,
+// Drops the cuts whose shift is not worth telling.
+void DropSmallShifts(const Series& series, const Rules& rules,
                      std::vector<Cut>& cuts);
 
 }  // namespace bms

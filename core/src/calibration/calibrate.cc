@@ -1,15 +1,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "batch/cautions.h"
 #include "batch/fit.h"
 #include "bms/calibration.h"
 #include "calibration/ladder.h"
+#include "calibration/settings.h"
 #include "calibration/summary.h"
-#include "noise/repeats.h"
-#include "noise/scale.h"
+#include "events/score.h"
 #include "range_check.h"
-#include "robust/settings.h"
-#include "shape/score.h"
+#include "readings/scale.h"
+#include "readings/sieve.h"
 
 namespace bms {
 namespace {
@@ -81,24 +82,29 @@ absl::StatusOr<std::vector<Fit>> FitTraining(
   return fits;
 }
 
-// The readings at each level of the training. A clear slope is not noise, and
-// is taken out.
-std::vector<std::vector<double>> LevelRuns(std::span<const Fit> fits,
-                                           bool guarded) {
-  std::vector<std::vector<double>> runs;
-  for (const Fit& fit : fits) {
-    for (size_t k = 0; k <= fit.cuts.size(); ++k) {
-      std::span<const double> level = fit.series.Level(fit.cuts, k);
-      if (!guarded)
-        level = fit.series.raw().subspan(
-            level.data() - fit.series.values().data(), level.size());
-      std::vector<double>& run = runs.emplace_back(level.begin(), level.end());
-      const Line line = Line::Of(run);
-      if (!line.Slopes()) continue;
-      for (size_t i = 0; i < run.size(); ++i) run[i] -= line.slope() * i;
-    }
+// Faint cuts that come thick and fast may be wander, and are left in. A drift's
+// readings stay too, as its slope is taken out.
+std::vector<Stretch> MovesOf(const Fit& fit) {
+  std::vector<Stretch> moves;
+  for (size_t k = 0; k < fit.cuts.size(); ++k) {
+    const Cut& cut = fit.cuts[k];
+    if (cut.width > 0 || !fit.readout ||
+        std::min(fit.series->Level(fit.cuts, k).size(),
+                 fit.series->Level(fit.cuts, k + 1).size()) >= kNoiseBlock)
+      moves.push_back({cut.begin, cut.end});
   }
-  return runs;
+  if (!fit.readout) return moves;
+  for (const Move& drift : fit.readout->Drifts(fit.cuts))
+    moves.insert(moves.end(),
+                 {{drift.begin, drift.begin}, {drift.end, drift.end}});
+  return moves;
+}
+
+NoiseMeter MeasureTraining(std::span<const Fit> fits) {
+  NoiseMeter meter;
+  for (const Fit& fit : fits)
+    meter.Add(TrackOf(*fit.series, MovesOf(fit)), fit.series->quantum());
+  return meter;
 }
 
 // Readings without noise still need a scale for it. Returns whether there is
@@ -117,7 +123,7 @@ void RecordNoise(std::span<const Fit> fits, const NoiseCurve& curve,
       std::sqrt(curve.Lift(1.0 * calibration.window / calibration.repeats));
   double count = 0;
   for (const Fit& fit : fits) {
-    const std::span<const double> raw = fit.series.raw();
+    const std::span<const double> raw = fit.series->raw();
     for (size_t i = 1; i < raw.size(); ++i)
       calibration.noise_step +=
           std::min(std::abs(raw[i] - raw[i - 1]), 2 * kClip * curve.sd);
@@ -136,7 +142,7 @@ absl::Status CalibrateAsPublished(std::span<const Fit> fits,
   double step_sd = 0;
   double least = HUGE_VAL;
   for (const Fit& fit : fits) {
-    const std::span<const double> values = fit.series.raw();
+    const std::span<const double> values = fit.series->raw();
     const Line all = Line::Of(values);
     variance += all.count / total * all.scatter / (all.count - 1);
     step_sd += all.count / total * StepSd(values, Quantum(values));
@@ -157,7 +163,7 @@ absl::Status CalibrateAsPublished(std::span<const Fit> fits,
   calibration.scale = std::sqrt(variance);
   calibration.log_c =
       LogBayesFactor(calibration.prior, least / calibration.scale, window);
-  NoiseCurve curve = NoiseCurve::Measure(LevelRuns(fits, false), 0);
+  NoiseCurve curve = MeasureTraining(fits).Curve();
   GiveScale(least, curve);
   RecordNoise(fits, curve, calibration);
   // Spikes would blind the stream's noise ratio.
@@ -166,28 +172,48 @@ absl::Status CalibrateAsPublished(std::span<const Fit> fits,
   return absl::OkStatus();
 }
 
+std::string SetAside(std::span<const Fit> fits, const Survey& survey) {
+  size_t changes = 0, drifts = 0;
+  for (const Fit& fit : fits) {
+    changes += fit.cuts.size();
+    drifts += fit.readout->Drifts(fit.cuts).size();
+  }
+  const int64_t readings = survey.moving_count();
+  if (changes + drifts == 0 && readings == 0) return "";
+  const auto count = [](int64_t number, const char* thing) {
+    return fmt::format("{} {}{}", number, thing, number == 1 ? "" : "s");
+  };
+  return fmt::format(
+      " The noise was measured apart from the training's {} and {}, with {} on "
+      "the move set aside.",
+      count(changes, "change"), count(drifts, "drift"),
+      count(readings, "reading"));
+}
+
 absl::Status CalibrateRobustly(std::span<const Fit> fits,
                                const CalibrationOptions& options,
                                Calibration& calibration) {
-  double count = 0;
-  double spikes = 0;
-  double quantum = 0;
   double least_trained = HUGE_VAL;
   calibration.repeats = kMostRepeats;
   for (const Fit& fit : fits) {
-    count += fit.series.size();
-    spikes += fit.series.SpikeIndices().size();
-    quantum = std::max(quantum, fit.series.quantum());
-    calibration.repeats = std::min(calibration.repeats, fit.series.repeats());
+    calibration.repeats = std::min(calibration.repeats, fit.series->repeats());
+    if (fit.series->error_code())
+      calibration.error_code = fit.series->error_code();
     for (const Step& step : fit.steps)
       least_trained = std::min(least_trained, std::abs(step.shift()));
   }
-  // Outliers this common come five in a row too often, so they count as noise.
-  bool guarded = spikes <= kSpikeShare * count + kCommon;
-  NoiseCurve curve = NoiseCurve::Measure(LevelRuns(fits, guarded), quantum);
+  const NoiseMeter meter = MeasureTraining(fits);
+  NoiseCurve curve = meter.Curve();
+  // Where spikes are all that moves, they are the noise.
   if (curve.sd == 0 && !options.min_shift && least_trained == HUGE_VAL) {
-    guarded = false;  // So they do where there is no other.
-    curve = NoiseCurve::Measure(LevelRuns(fits, guarded), quantum);
+    for (const Fit& fit : fits) {
+      const Line line = Line::Of(fit.series->raw());
+      curve.sd = std::max(curve.sd, std::sqrt(line.scatter / line.count));
+      curve.grain = std::max(
+          curve.grain,
+          std::sqrt(line.scatter /
+                    std::max<size_t>(1, fit.series->SpikeIndices().size())));
+    }
   }
   if (!GiveScale(
           options.min_shift.value_or(
@@ -198,7 +224,7 @@ absl::Status CalibrateRobustly(std::span<const Fit> fits,
         "give the smallest shift worth finding");
   }
   calibration.spike_limit =
-      std::max(kClip * curve.sd, guarded ? 0 : 2 * curve.grain);
+      Guard::For(kShortestLevel, curve.sd, curve.grain).limit;
   SetWishes(options, calibration);
   RecordNoise(fits, curve, calibration);
   SetLadder(curve, calibration);
@@ -219,13 +245,16 @@ absl::Status CalibrateRobustly(std::span<const Fit> fits,
   calibration.threshold = settings.Threshold(curve, settings.window);
   calibration.scale = kClear * curve.sd * std::sqrt(base.variance);
   calibration.log_c =
-      LogScore(calibration.prior,
-               curve.ZSquared(calibration.threshold / curve.sd, base));
+      Scorer(calibration.prior)
+          .LogScore(curve.ZSquared(calibration.threshold / curve.sd, base));
   calibration.warning_clip = curve.sd * settings.Clip(curve);
   calibration.warning_slack =
       curve.sd * settings.WarningShift(curve, kShortestLevel - 1) / 2;
   calibration.warning_limit = calibration.warning_slack * (kShortestLevel - 1);
   SummariseRobust(calibration);
+  calibration.summary.text += SetAside(fits, meter.survey());
+  for (const Fit& fit : fits)
+    CautionOnOddReadings(*fit.series, calibration.summary.cautions);
   return absl::OkStatus();
 }
 
@@ -247,7 +276,7 @@ absl::StatusOr<Calibration> Calibrate(
   calibration.window = fits->front().window;
   for (size_t k = 0; k < training.size(); ++k) {
     calibration.summary.training_reading_count +=
-        std::ssize(training[k]) - (*fits)[k].series.missing_count();
+        std::ssize(training[k]) - (*fits)[k].series->missing_count();
     calibration.summary.training_change_count += std::ssize((*fits)[k].cuts);
   }
   const absl::Status set = calibration.profile == Profile::kPaper
@@ -317,6 +346,7 @@ absl::Status Validate(const Calibration& c) {
        c.least_distance == 0 ? 0.0 : kMinWindow, kMaxWindow},
       {"least_shift", c.least_shift, 0, kMost},
       {"least_shift_percent", c.least_shift_percent, 0, kMost},
+      {"error_code", c.error_code.value_or(0), -kMost, kMost},
       {"false_alarm_budget", c.false_alarm_budget, 1e-6, 1e4},
   }));
   if (c.learns && (c.profile == Profile::kPaper || !c.ladder.empty()))

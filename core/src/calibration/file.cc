@@ -20,7 +20,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr const char* kFormat = "bms-calibration";
-constexpr int kFormatVersion = 2;
+constexpr int kFormatVersion = 3;
 
 // Calls visit(key, field) on every field that a version has. The keys are JSON
 // pointers.
@@ -64,6 +64,9 @@ void VisitFields(C& c, int version, Visit visit) {
   visit("/least_shift", c.least_shift);
   visit("/false_alarm_budget", c.false_alarm_budget);
   visit("/ladder", c.ladder);
+  if (version == 2) return;
+  visit("/least_shift_percent", c.least_shift_percent);
+  visit("/error_code", c.error_code);
 }
 
 // Returns whether the value suits the field.
@@ -74,6 +77,9 @@ bool ReadField(const Json& json, T& field) {
         json.is_string() ? FromName<T>(json.get<std::string>()) : std::nullopt;
     field = value.value_or(field);
     return value.has_value();
+  } else if constexpr (std::is_same_v<T, std::optional<double>>) {
+    if (json.is_number()) field = json.get<double>();
+    return json.is_number() || json.is_null();
   } else {
     if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>) {
       if (!json.is_number_unsigned() ||
@@ -98,11 +104,18 @@ absl::Status BadFile(std::string_view cause) {
 }  // namespace
 
 std::string EncodeCalibration(const Calibration& calibration) {
-  Json json = {{"format", kFormat}, {"format_version", kFormatVersion}};
-  VisitFields(calibration, kFormatVersion,
+  // What needs nothing newer stays in format 2, which release 0.2 reads too.
+  const int version =
+      calibration.least_shift_percent > 0 || calibration.error_code
+          ? kFormatVersion
+          : 2;
+  Json json = {{"format", kFormat}, {"format_version", version}};
+  VisitFields(calibration, version,
               [&]<typename T>(const char* key, const T& field) {
                 if constexpr (std::is_enum_v<T>) {
                   json[Json::json_pointer(key)] = Name(field);
+                } else if constexpr (std::is_same_v<T, std::optional<double>>) {
+                  json[Json::json_pointer(key)] = field ? Json(*field) : Json();
                 } else {
                   json[Json::json_pointer(key)] = nlohmann::json(field);
                 }

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "robust/settings.h"
+#include "calibration/settings.h"
 
 namespace bms {
 

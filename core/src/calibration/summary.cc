@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "calibration/settings.h"
 #include "fmt/core.h"
-#include "robust/settings.h"
 
 namespace bms {
 namespace {
@@ -89,7 +89,7 @@ void SummariseRobust(Calibration& calibration) {
   // A change must also lead the best slope, and a sure one do so with room to
   // spare.
   const double typical =
-      std::max(settings.change_bar, kLead / (kStepLead + 0.5 / kLead));
+      std::max(settings.bars.change, kLead / (kStepLead + 0.5 / kLead));
   const double sure = std::pow(std::sqrt(typical) + 2 * kZ99, 2);
   constexpr double kLongest = kLongRoom / 4;
   const double least =
@@ -97,15 +97,15 @@ void SummariseRobust(Calibration& calibration) {
         return std::ranges::any_of(calibration.ladder, [&](const Rung& rung) {
           const double window = 1.0 * rung.window / calibration.repeats;
           return window >= kShortestLevel - 1 &&
-                 shift >= rung.threshold - settings.least_shift &&
+                 shift >= rung.threshold - settings.rules.least_shift &&
                  LoudZSquared(curve, shift, window) >= sure;
         });
       }).value_or(calibration.threshold);
-  summary.smallest_shift = std::max(least, 2 * settings.least_shift);
+  summary.smallest_shift = std::max(least, 2 * settings.rules.least_shift);
   summary.rule = summary.smallest_shift > least
                      ? ThresholdRule::kMinShift
                      : ThresholdRule::kFalseAlarmBudget;
-  const int settled = settings.settle() + Guard::kLongestReach;
+  const int settled = settings.rules.settle() + Guard::kLongestReach;
   summary.delay = int64_t{settled - 1} * calibration.repeats;
   summary.false_alarms_per_million = calibration.false_alarm_budget;
 
@@ -115,10 +115,10 @@ void SummariseRobust(Calibration& calibration) {
     };
     const std::optional<double> warning = Least(
         kShortestLevel - 1, kLongest,
-        [&](double window) { return z2(window) >= settings.warning_bar; });
+        [&](double window) { return z2(window) >= settings.bars.warning; });
     const std::optional<double> change =
         Least(kShortestLevel - 1, kLongest, [&](double window) {
-          return z2(window) >= settings.change_bar &&
+          return z2(window) >= settings.bars.change &&
                  LoudZSquared(curve, shift, window) >= typical;
         });
     if (!warning || !change) return;
@@ -130,7 +130,7 @@ void SummariseRobust(Calibration& calibration) {
   constexpr size_t kMostRows = 7;
   for (double shift = RoundBelow(
            2.5 * std::max(summary.smallest_shift,
-                          settings.Threshold(curve, settings.shortest)));
+                          settings.Threshold(curve, settings.rules.shortest)));
        shift > 1.1 * summary.smallest_shift &&
        summary.delays.size() + 1 < kMostRows &&
        shift > summary.smallest_shift * 1e-3;
@@ -145,19 +145,20 @@ void SummariseRobust(Calibration& calibration) {
       "later. Noise like the training's gives at most {}.",
       Figure(summary.smallest_shift), summary.delay,
       RateInWords(calibration.false_alarm_budget));
-  if (settings.least_shift > 0)
+  if (settings.rules.least_shift > 0)
     summary.text += fmt::format(" Shifts below {} are not reported.",
-                                Figure(settings.least_shift));
+                                Figure(settings.rules.least_shift));
   if (calibration.repeats > 1)
     summary.text +=
         fmt::format(" Each reading appears {} times, and counts once.",
                     calibration.repeats);
   CautionOnTraining(curve, calibration);
-  if (settings.least_shift > 0 && summary.rule != ThresholdRule::kMinShift) {
+  if (settings.rules.least_shift > 0 &&
+      summary.rule != ThresholdRule::kMinShift) {
     summary.cautions.push_back(fmt::format(
         "In this noise, shifts of {} are not found reliably. Average the "
         "readings first, or ask for {} or more.",
-        Figure(2 * settings.least_shift), Figure(least)));
+        Figure(2 * settings.rules.least_shift), Figure(least)));
   }
 }
 

@@ -9,7 +9,7 @@
 #include "classify/scatter.h"
 #include "classify/spikes.h"
 #include "fmt/core.h"
-#include "readings.h"
+#include "readings/places.h"
 
 namespace bms::classify {
 namespace {

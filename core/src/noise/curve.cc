@@ -5,108 +5,14 @@
 #include <boost/math/tools/roots.hpp>
 #include <cmath>
 
-#include "constants.h"
-#include "shape/line.h"
+#include "readings/line.h"
 
 namespace bms {
-namespace {
 
-// The third and fourth cumulants over the second are both one count for counts,
-// and 0 for normal noise. Each is taken less what chance would give it.
-double MeasureGrain(std::span<const std::vector<double>> runs, double unit) {
-  double count = 0, second = 0, third = 0, fourth = 0;
-  for (const std::vector<double>& run : runs) {
-    const Line line = Line::Of(run);
-    const double variance = line.scatter / line.count / unit / unit;
-    for (const double value : run) {
-      const double x = (value - line.mean) / unit;
-      third += x * x * x;
-      fourth += x * x * x * x - 3 * variance * variance;
-    }
-    second += variance * line.count;
-    count += line.count;
-  }
-  const double variance = second / count;
-  const double grain =
-      unit * std::max({0.0,
-                       std::abs(third) / second -
-                           kClear * std::sqrt(6 * variance / count),
-                       std::sqrt(std::max(
-                           0.0, fourth / second - kClear * variance *
-                                                      std::sqrt(24 / count)))});
-  return std::isfinite(grain) ? grain : 0;
-}
-
-}  // namespace
-
-NoiseCurve NoiseCurve::Measure(std::span<const std::vector<double>> runs,
-                               double quantum) {
-  // For each window, the sum of d², and what independent noise would make it.
-  std::array<double, kRungs> squares = {}, expected = {}, counts = {};
-  for (const std::vector<double>& run : runs) {
-    if (run.size() < 2) continue;
-    const double power = Line::Of(run).steps / 2 / (run.size() - 1);
-    if (power == 0) {
-      counts[0] += run.size() - 1;
-      continue;
-    }
-    // Of the window that starts at each place.
-    std::vector<double> means = run;
-    for (size_t rung = 0, w = 1; rung < kRungs && means.size() > w;
-         ++rung, w *= 2) {
-      const size_t count = means.size() - w;
-      for (size_t i = 0; i < count; ++i) {
-        squares[rung] += (means[i + w] - means[i]) * (means[i + w] - means[i]);
-        means[i] = (means[i] + means[i + w]) / 2;
-      }
-      means.resize(count);
-      expected[rung] += count * 2 * power / w;
-      counts[rung] += count;
-    }
-  }
-  NoiseCurve curve = {.quantum = quantum};
+NoiseCurve NoiseCurve::Flat(double sd, double quantum) {
+  NoiseCurve curve = {.sd = sd, .quantum = quantum, .grain = quantum};
   curve.lifts.fill(1);
-  if (squares[0] == 0) return curve;
-  curve.sd = std::sqrt(squares[0] / counts[0] / 2);
-  curve.grain = std::max(quantum, MeasureGrain(runs, curve.sd));
-
-  curve.lifts[0] = static_cast<float>(1 + std::sqrt(3 / counts[0]));
-  Lifts measured = {}, errors = {};
-  for (int rung = 1; rung < kRungs; ++rung) {
-    measured[rung] = squares[rung] / expected[rung];
-    errors[rung] = std::sqrt(4.0 / 3 * (1 << rung) / counts[rung]);
-  }
-  curve.Follow(1, measured, errors);
   return curve;
-}
-
-// The curve stays flat until the readings clearly say otherwise. From there on
-// it follows them, raised by their uncertainty.
-// The cube root of a mean square is nearly normal (Wilson & Hilferty).
-void NoiseCurve::Follow(int first, const Lifts& measured, const Lifts& errors) {
-  bool lifted = lifts[first - 1] > lifts[0];
-  for (int rung = first; rung < kRungs; ++rung) {
-    const double below = lifts[rung - 1];
-    double lift = below;
-    if (!(errors[rung] < 1)) {
-      // Too few windows to tell. A rise is taken to go on, no faster than a
-      // random walk's, unless it began among the longest windows, where chance
-      // gives one.
-      const bool early =
-          lifts[std::min<int>(rung, std::bit_width(unsigned{kDriftReadings})) -
-                1] > lifts[0];
-      if (early) lift *= std::clamp(below / lifts[rung - 2], 1.0, 4.0);
-    } else if (lifted ||
-               measured[rung] >
-                   below * std::pow(1 + kClear * errors[rung] / 3, 3)) {
-      // A cycle cancels in some windows, but falls no faster than this overall.
-      lift = std::max(
-          {measured[rung] * (1 + 2 * errors[rung]), below / 2, lifts[0]});
-      lifted = true;
-    }
-    lifts[rung] =
-        static_cast<float>(std::min(lift, kMostLift));  // As it is stored.
-  }
 }
 
 NoiseCurve NoiseCurve::Autoregressive(double long_run_sd, double correlation) {
@@ -122,15 +28,9 @@ NoiseCurve NoiseCurve::Autoregressive(double long_run_sd, double correlation) {
   return curve;
 }
 
-NoiseCurve NoiseCurve::Rescaled(double new_sd) const {
-  NoiseCurve curve = *this;
-  curve.sd = new_sd;
-  if (new_sd > sd && quantum == 0) curve.grain *= new_sd / sd;
-  const double share =
-      std::pow(std::clamp(sd / new_sd, 1.0, 1e6), 1 - Correlation());
-  for (double& lift : curve.lifts)
-    lift = lifts[0] + (lift - lifts[0]) * share * share;
-  return curve;
+bool NoiseCurve::IsFine() const {
+  constexpr double kQuantaInSd = 8;
+  return quantum * kQuantaInSd < sd;
 }
 
 double NoiseCurve::Lift(double window) const {
@@ -167,9 +67,10 @@ NoiseCurve::Contrast NoiseCurve::Best(double room, double right) const {
 // Bennett's bound, which is twice the log-likelihood ratio for Poisson counts.
 double NoiseCurve::ZSquared(double shift, const Contrast& contrast) const {
   const double z2 = bms::ZSquared(shift, contrast.variance);
-  const double u =
-      grain / sd * std::abs(shift) /
-      (contrast.variance * std::min(contrast.left, contrast.right));
+  const double shorter = std::min(contrast.left, contrast.right);
+  // Grains that cancel each other make no long tail.
+  const double u = grain / sd * std::min(1.0, Lift(shorter)) * std::abs(shift) /
+                   (contrast.variance * shorter);
   return u < 1e-3 ? z2 : z2 * 2 * ((1 + 1 / u) * std::log1p(u) - 1) / u;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "readings.h"
+#include "readings/places.h"
 
 namespace bms {
 

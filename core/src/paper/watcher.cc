@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "constants.h"
+#include "events/describe.h"
 #include "kernels/filters.h"
-#include "noise/scale.h"
 #include "paper/differences.h"
-#include "stream/report.h"
+#include "readings/scale.h"
 
 namespace bms {
 namespace {
@@ -32,6 +32,7 @@ PaperWatcher::PaperWatcher(const Calibration& c, History& history,
       history_(history),
       spike_count_(handover.spike_count),
       last_warning_index_(handover.last_warning_index) {
+  history.SetMesh({});
   scan_.start = std::max(handover.start, history.begin());
   scan_.next = std::max(scan_.start + window_,
                         std::min(handover.suspect.value_or(history.end()),
@@ -114,8 +115,8 @@ Event PaperWatcher::Report(int64_t place, int64_t now) const {
                      Mean(history_.Raw(place, place + window_)), level_sd_,
                      correlation_};
   Event event = StartEvent(EventKind::kChange, history_.MarkOf(place),
-                           AxisOf(history_.MarkOf(place - 1)));
-  AddReadings(history_, window_, place, scan_.start, now, event);
+                           history_.MarkOf(place - 1).axis());
+  history_.AddReadings(window_, place, scan_.start, now, event);
   SetLevels(step.before, step.after, event);
   event.log_r = LogBayesFactor(prior_, event.shift / scale_, window_);
   event.log_c = log_c_;
@@ -129,10 +130,9 @@ Event PaperWatcher::Report(int64_t place, int64_t now) const {
                              std::max(found.high, half), found.width};
   event.index_low = history_.MarkOf(first + location.low).index;
   event.index_high = history_.MarkOf(first + location.high).index;
-  SetBoundary(FindBoundary(near, step, location,
-                           [&](int64_t i) {
-                             return AxisOf(history_.MarkOf(first + i));
-                           }),
+  SetBoundary(FindBoundary(
+                  near, step, location,
+                  [&](int64_t i) { return history_.MarkOf(first + i).axis(); }),
               event);
   return event;
 }

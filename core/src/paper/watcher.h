@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "memory/watcher.h"
 #include "paper/selector.h"
-#include "stream/watcher.h"
 
 namespace bms {
 
@@ -31,7 +31,6 @@ class PaperWatcher : public Watcher {
   void Run(std::vector<Event>& events) override;
   void Finish(std::vector<Event>& events) override;
   Handover HandOver(std::vector<Event>& events) override;
-  int repeats() const override { return 1; }
   int64_t KeepFrom() const override;
   void Describe(DetectorStatus& status) const override;
   bool Transfer(Archive& archive) override;

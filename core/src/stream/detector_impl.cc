@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "constants.h"
+#include "live/watcher.h"
 #include "paper/watcher.h"
-#include "robust/watcher.h"
 
 namespace bms {
 namespace {
@@ -30,8 +30,8 @@ void Detector::Impl::Adopt(const Calibration& calibration,
   if (calibration_.profile == Profile::kPaper) {
     watcher_ = std::make_unique<PaperWatcher>(calibration_, history_, handover);
   } else {
-    watcher_ = std::make_unique<RobustWatcher>(calibration_, history_, handover,
-                                               learned_);
+    watcher_ =
+        std::make_unique<RobustWatcher>(calibration_, history_, handover);
   }
 }
 
@@ -61,12 +61,14 @@ void Detector::Impl::Feed(std::span<const double> values,
                           std::span<const double> coordinates,
                           std::vector<Event>& events) {
   const size_t chunk = std::max(kChunk, 2 * calibration_.window);
-  for (size_t done = 0; done < values.size(); done += chunk) {
+  const int64_t first = history_.next_index();
+  for (size_t done = 0; done < values.size();
+       done = history_.next_index() - first) {
     const size_t count = std::min(chunk, values.size() - done);
     history_.Append(
         values.subspan(done, count),
         coordinates.empty() ? coordinates : coordinates.subspan(done, count),
-        watcher_->repeats(), watcher_->KeepFrom());
+        watcher_->KeepFrom());
     watcher_->Run(events);
   }
 }
@@ -85,6 +87,7 @@ void Detector::Impl::Learn(std::vector<Event>& events) {
   std::optional<Calibration> learned = learner_->Learn();
   if (learned) {
     learned->prior = calibration_.prior;
+    learned->least_shift_percent = calibration_.least_shift_percent;
     learned->least_distance = calibration_.least_distance;
     learned->least_shift = calibration_.least_shift;
     learned->false_alarm_budget = calibration_.false_alarm_budget;

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "bms/detector.h"
-#include "stream/history.h"
+#include "memory/history.h"
+#include "memory/watcher.h"
 #include "stream/learner.h"
-#include "stream/watcher.h"
 
 namespace bms {
 

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "live/watcher.h"
 #include "paper/watcher.h"
-#include "robust/watcher.h"
 #include "stream/detector_impl.h"
 
 namespace bms {

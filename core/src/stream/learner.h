@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "bms/calibration.h"
-#include "stream/archive.h"
-#include "stream/history.h"
+#include "memory/archive.h"
+#include "memory/history.h"
 
 namespace bms {
 

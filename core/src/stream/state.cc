@@ -4,8 +4,8 @@
 #include <cstring>
 
 #include "fmt/core.h"
+#include "memory/archive.h"
 #include "noise/curve.h"
-#include "stream/archive.h"
 #include "stream/detector_impl.h"
 
 namespace bms {
@@ -82,7 +82,7 @@ absl::Status Detector::Impl::Restore(std::string_view state) {
   }
   absl::Status damaged = absl::DataLossError(
       "the detector's state is damaged; restore it from a backup");
-  Archive archive(version == kStateVersion ? state : "");
+  Archive archive(version >= 2 ? state : "");
   if (version != 1 && !archive.ok()) return damaged;
   int64_t stamp = head[2] == 0 ? -std::max<int64_t>(head[1], 0) : head[1];
   archive(1, stamp);

@@ -13,7 +13,7 @@ Trace TraceReadings(const Calibration& calibration,
   Series series(values);
   Trace trace;
   if (calibration.profile == Profile::kRobust) {
-    series.GuardSpikes(calibration.least_distance);
+    series.Clean(calibration.least_distance);
     trace.spike_indices = series.SpikeIndices();
   }
   trace.scores.assign(values.size(), NAN);

@@ -1,0 +1,222 @@
+#include "batch/readout.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "events/bars.h"
+#include "events/noise_word.h"
+
+namespace bms {
+namespace {
+
+// A cut is in doubt if the noise curve leaves less than this z², and less than
+// this share of its own.
+constexpr double kFoundedBar = 12;
+constexpr double kFoundedShare = 0.33;
+// An edge of so many times C's z² stands, whatever the curve says.
+constexpr double kSureEdge = 6;
+// Levels shorter than this are in doubt where the curve is lifted so far.
+constexpr double kShortLevel = 128;
+constexpr double kWanderLift = 3;
+// A soft edge with less than this share of a move's shift is only a part of it.
+constexpr double kMostOfAMove = 0.8;
+
+std::vector<Stretch> StretchesOf(std::span<const Cut> cuts) {
+  std::vector<Stretch> stretches;
+  for (const Cut& cut : cuts) stretches.push_back({cut.begin, cut.end});
+  return stretches;
+}
+
+// Where a cut's edge is over, on the way to a place.
+int64_t Outside(const Cut& cut, int64_t place) {
+  const int64_t half =
+      cut.soft ? std::min(cut.width, std::abs(place - cut.place)) / 2 : 0;
+  return cut.place + (cut.place < place ? half : -half);
+}
+
+// Those that reach into the places from `begin` to `end`, both included.
+std::span<const Cut> CutsAt(std::span<const Cut> cuts, int64_t begin,
+                            int64_t end) {
+  const auto first = std::ranges::lower_bound(cuts, begin, {}, &Cut::end);
+  return {first, std::max(first, std::ranges::upper_bound(cuts, end, {},
+                                                          &Cut::begin))};
+}
+
+}  // namespace
+
+BatchReadout::BatchReadout(const Series& series, std::span<const Cut> cuts,
+                           const Rules& rules)
+    : series_(series),
+      rules_(rules),
+      track_(TrackOf(series, StretchesOf(cuts))),
+      regimes_(FindRegimes(series, track_, Bars().noise)),
+      gauge_(track_, regimes_.regimes) {
+  std::vector<int> seeds;
+  for (const Cut& cut : cuts) seeds.push_back(static_cast<int>(cut.place));
+  pieces_ = FitPieces(gauge_, 0, track_.size(), rules.bar, seeds);
+  Told told;
+  moves_ = ReadMoves(gauge_, pieces_, rules_, true, told).moves;
+  for (const NoiseChange& change : regimes_.changes) {
+    const NoiseWord word =
+        WordForNoise(gauge_, PieceAt(change.bound), change, rules_);
+    if (word.move) moves_.push_back(*word.move);
+  }
+  std::ranges::stable_sort(moves_, {}, &Move::end);
+}
+
+const Piece& BatchReadout::PieceAt(int bound) const {
+  return *std::ranges::upper_bound(pieces_, bound, {}, &Piece::end);
+}
+
+// Batch judges a cut by the noise of its own two levels. That can mislead where
+// they are short and the noise wanders, or where the noise changes within them.
+bool BatchReadout::IsFounded(const Cut& cut, int64_t begin, int64_t end,
+                             const Jump& jump) const {
+  const auto holds = [&](int64_t from, int64_t to) {
+    return from >= to ||
+           &gauge_.CurveOf(from, from + 1) == &gauge_.CurveOf(to - 1, to);
+  };
+  if (cut.width == 0 && !(holds(begin + kSettle, cut.place - kSettle) &&
+                          holds(cut.place + kSettle, end - kSettle)))
+    return jump.z2 >= rules_.bar;
+  if (jump.z2 >= std::min(kFoundedBar, kFoundedShare * cut.z2)) return true;
+  const bool stuck = track_.Power((cut.place + end) / 2, end) == 0;
+  if (stuck) return false;
+  if (cut.width > 0 &&
+      (series_.size() < kDriftReadings || cut.z2 >= kSureEdge * rules_.bar))
+    return true;
+  const auto shorter =
+      static_cast<double>(std::min(cut.place - begin, end - cut.place));
+  const NoiseCurve& curve = gauge_.CurveOf(cut.place - 1, cut.place + 1);
+  return shorter >= kShortLevel || curve.Lift(shorter) < kWanderLift;
+}
+
+// Levels fit a drift as stairs or a very soft edge, and coarse digits show it
+// so.
+bool BatchReadout::IsOnADrift(const Cut& cut, const Jump& jump) const {
+  const Piece& piece = PieceAt(static_cast<int>(cut.place));
+  if (piece.slope_z2 > 0 && piece.line.count >= kDriftReadings &&
+      (cut.width == 0 || 4 * cut.width >= kDriftReadings) &&
+      piece.begin + kShortestLevel < cut.place &&
+      cut.place + kShortestLevel < piece.end)
+    return true;
+  const auto move =
+      std::ranges::lower_bound(moves_, cut.place - kSettle, {}, &Move::end);
+  return move != moves_.end() && move->kind == EventKind::kDrift &&
+         move->begin <= cut.place &&
+         (cut.width >= kDriftReadings ||
+          IsOneDigit(jump.shift * track_.unit(), series_.quantum()));
+}
+
+void BatchReadout::DropUnfounded(std::vector<Cut>& cuts) const {
+  std::vector<Cut> kept;
+  for (size_t k = 0; k < cuts.size(); ++k) {
+    const Cut& cut = cuts[k];
+    const int64_t begin = k == 0 ? 0 : Outside(cuts[k - 1], cut.place);
+    const int64_t end =
+        k + 1 == cuts.size() ? series_.size() : Outside(cuts[k + 1], cut.place);
+    const Jump jump =
+        gauge_.Clearest({static_cast<int>(begin)}, static_cast<int>(cut.place),
+                        {static_cast<int>(end)}, kShortestLevel);
+    const bool founded = IsFounded(cut, begin, end, jump);
+    if (founded && !IsOnADrift(cut, jump)) kept.push_back(cut);
+  }
+  cuts = std::move(kept);
+}
+
+void BatchReadout::LocaliseLevels(std::span<const Cut> cuts,
+                                  std::span<Step> steps) const {
+  for (const Move& move : moves_) {
+    if (move.kind != EventKind::kChange || move.muted) continue;
+    const Piece& left = PieceAt(std::max(0, move.begin - 1));
+    const Piece& right = PieceAt(std::min(move.end, track_.size() - 1));
+    const std::span<const Cut> near = CutsAt(
+        cuts, std::min<int64_t>(move.begin, move.location.low - kShortestLevel),
+        std::max<int64_t>(move.end, move.location.high + kShortestLevel));
+    if (near.size() != 1 ||
+        CutsAt(cuts, left.begin + kShortestLevel, right.end - kShortestLevel)
+                .size() > 1)
+      continue;
+    Step& step = steps[near.data() - cuts.data()];
+    const double share = step.shift() / (move.after - move.before);
+    // A soft edge has its own levels, unless it is only a part of the move.
+    if (move.begin < move.end &&
+        (share <= 0 || (near[0].soft && share > kMostOfAMove)))
+      continue;
+    step.before = move.before;
+    step.after = move.after;
+  }
+}
+
+void BatchReadout::AddChanges(std::vector<Cut>& cuts,
+                              std::vector<Step>& steps) const {
+  std::vector<Cut> all;
+  std::vector<Step> all_steps;
+  size_t next = 0;
+  const auto copy_before = [&](int64_t place) {
+    for (; next < cuts.size() && cuts[next].place < place; ++next) {
+      all.push_back(cuts[next]);
+      all_steps.push_back(steps[next]);
+    }
+  };
+  for (const Move& move : moves_) {
+    if (move.kind != EventKind::kChange || move.muted) continue;
+    const int64_t place = move.location.best;
+    const int64_t reach = kSettle + LocationReach(move.step);
+    const auto tells = [&](const Cut& cut) {
+      return steps[&cut - cuts.data()].shift() * move.step.shift() > 0;
+    };
+    copy_before(place);
+    if (std::ranges::any_of(CutsAt(cuts, move.begin - reach, move.end + reach),
+                            tells) ||
+        (!all.empty() &&
+         place < std::max(all.back().end + 1,
+                          all.back().place + rules_.shortest)) ||
+        (next < cuts.size() &&
+         place > std::min(cuts[next].begin - 1,
+                          cuts[next].place - rules_.shortest)))
+      continue;
+    all.push_back({place, place, place, std::max(1, move.end - move.begin),
+                   false, move.z2});
+    all_steps.push_back({move.before, move.after, move.step.sd * track_.unit(),
+                         move.step.correlation});
+  }
+  copy_before(series_.size());
+  cuts = std::move(all);
+  steps = std::move(all_steps);
+}
+
+// Levels that climb a drift tell it already.
+std::vector<Move> BatchReadout::Drifts(std::span<const Cut> cuts) const {
+  std::vector<Move> drifts;
+  for (const Move& move : moves_) {
+    if (move.kind != EventKind::kDrift || move.muted) continue;
+    double told = 0;
+    for (const Cut& cut : CutsAt(cuts, move.begin + 1, move.end - 1)) {
+      const auto k = &cut - cuts.data();
+      told += Mean(series_.Level(cuts, k + 1)) - Mean(series_.Level(cuts, k));
+    }
+    if (told / (move.after - move.before) < 0.5) drifts.push_back(move);
+  }
+  return drifts;
+}
+
+std::vector<BatchReadout::NoiseEvent> BatchReadout::NoiseEvents(
+    std::span<const Cut> cuts) const {
+  std::vector<NoiseEvent> events;
+  const std::span<const NoiseChange> changes = regimes_.changes;
+  for (size_t k = 0; k < changes.size(); ++k) {
+    const int bound = changes[k].bound;
+    const Piece& piece = PieceAt(bound);
+    if (!CutsAt(cuts, bound - kSettle, bound + kSettle).empty() ||
+        !WordForNoise(gauge_, piece, changes[k], rules_).alone)
+      continue;
+    events.push_back(
+        {std::max(piece.begin, k == 0 ? 0 : changes[k - 1].bound), changes[k],
+         std::min(piece.end,
+                  k + 1 == changes.size() ? piece.end : changes[k + 1].bound)});
+  }
+  return events;
+}
+
+}  // namespace bms
