@@ -78,9 +78,8 @@ def test_detect_gives_the_command_lines_answer(cli, log, options, flags):
     found = bms.detect(log, **options)
     printed = cli.json("detect", "log.csv", "--kind", "all", *flags.split())
     assert_same(found.changes, printed["changes"])
-    assert [(e.kind, e.index) for e in found.events] == [
-        (e["kind"], e["index"]) for e in printed["events"]
-    ]
+    assert_same(found.events, printed["events"])
+    assert list(found.to_frame("all").kind) == [event["kind"] for event in printed["events"]]
     plain = json.loads(json.dumps(bms.as_dict(found)))
     for key in ("window", "missing_count", "spike_indices", "noise_sd", "cautions"):
         assert plain[key] == printed[key]
