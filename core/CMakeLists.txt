@@ -24,9 +24,12 @@ add_library(bms_core STATIC
   src/events/describe.cc
   src/events/moves.cc
   src/events/noise_word.cc
+  src/events/outline.cc
   src/events/strokes.cc
+  src/live/belief.cc
   src/live/judge.cc
   src/live/lookout.cc
+  src/live/repeats.cc
   src/live/reporter.cc
   src/live/scene.cc
   src/live/sighting.cc

@@ -1,6 +1,7 @@
-// The tuned numbers of the robust profile. docs/method.md says where each is
-// used, and `./run bench accuracy` shows what changing one does. A z² is a
-// squared shift over its variance: twice the logarithm of a likelihood ratio.
+// The tuned numbers of the robust profile that several files use. The others
+// stand where they are used. `./run bench accuracy` shows what changing one
+// does. A z² is a squared shift over its variance: twice the logarithm of a
+// likelihood ratio.
 
 #ifndef BMS_CORE_CONSTANTS_H_
 #define BMS_CORE_CONSTANTS_H_
@@ -15,8 +16,6 @@ inline constexpr int kShortestLevel = 5;
 inline constexpr double kClip = 3.5;
 // The readings whose noise is measured together, to about a tenth.
 inline constexpr int kNoiseBlock = 64;
-// What happens this often, or once in so many, is a habit and no accident.
-inline constexpr int kCommon = 8;
 // Above this share, spikes come five in a row often enough to count as noise.
 inline constexpr double kSpikeShare = 0.05;
 // The standard errors at which a simple account of the noise is given up.
@@ -59,14 +58,12 @@ inline constexpr double kCutOdds = 0.75;
 // This many widths from its middle, a sigmoid edge is within 0.5% of its level.
 inline constexpr double kEdgeWidths = 1.5;
 
-// Streams.
+// Events.
 
 // The readings that a change waits for: a dropout of 20 is over by then.
 inline constexpr int kSettle = 26;
-// The z² by which a step must lead the best slope, or a slope the best step.
+// The z² by which a level must lead a slope that goes on.
 inline constexpr double kLead = 13;
-// An edge is over once the readings move on by less than this share of it.
-inline constexpr double kSettledShare = 0.15;
 // A slope that lasts this long is a drift. One that ends sooner is a soft edge.
 inline constexpr int kDriftReadings = 256;
 

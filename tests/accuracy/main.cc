@@ -25,6 +25,7 @@ int main() {  // NOLINT(bugprone-exception-escape): a failure should end the
   bms::PrintOnlineSingle();
   bms::PrintOnlineMultiple();
   bms::PrintNoiseAlone();
+  bms::PrintDays();
   bms::PrintShapes();
   bms::PrintCounts();
   bms::PrintStreams();

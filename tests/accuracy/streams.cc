@@ -1,6 +1,7 @@
 // Whether calibrations keep what their summaries say.
 
 #include "fmt/core.h"
+#include "tests/accuracy/days.h"
 #include "tests/accuracy/measures.h"
 #include "tests/accuracy/tables.h"
 
@@ -81,6 +82,27 @@ void PrintDelays() {
 }
 
 }  // namespace
+
+void PrintDays() {
+  constexpr int kDays = 500;
+  constexpr uint64_t kFirstSeed = 100'000;
+  StartTable("Random days: 500 of each",
+             "Mode | Noise | Moves | Untold | A level is off | Late | Other "
+             "events | On the worst day");
+  for (const auto& [mode, name] :
+       {std::pair(Mode::kBatch, "`detect`"),
+        std::pair(Mode::kCalibrated, "Calibrated stream"),
+        std::pair(Mode::kLearning, "Learning stream")}) {
+    for (const bool turns : {false, true}) {
+      const Audit audit = AuditDays(mode, turns, kFirstSeed, kDays);
+      const double percent = 100.0 / audit.moves;
+      fmt::print("| {} | {} | {} | {:.2f}% | {:.1f}% | {:.1f}% | {} | {} |\n",
+                 name, turns ? "changes its kind" : "one kind", audit.moves,
+                 percent * audit.untold, percent * audit.misplaced,
+                 percent * audit.late, audit.others, audit.worst_day);
+    }
+  }
+}
 
 void PrintStreams() {
   PrintFalseEvents();

@@ -35,6 +35,7 @@ void PrintOnlineMultiple();
 
 // Ours.
 void PrintNoiseAlone();
+void PrintDays();
 void PrintShapes();
 void PrintCounts();
 void PrintStreams();

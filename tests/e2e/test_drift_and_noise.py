@@ -39,8 +39,7 @@ def test_their_figures_and_the_streams_state_reach_the_api_and_the_metrics(serve
     slope = client.get_stream("s").slope
     assert slope == pytest.approx(0.002, rel=0.3)
     assert server.metric("bms_stream_slope") == pytest.approx(slope)
-    with pytest.raises(bms.Error, match="took so long to show"):
-        client.classify_event(drift.cursor)
+    assert drift.excerpt.indices[0] < drift.index < drift.excerpt.indices[-1]
     assert "drifting" in server.bms("streams", "list").stdout
 
     server.restart()  # The detector must be told again to report every kind.

@@ -81,7 +81,7 @@ std::vector<Event> OtherEvents(const Fit& fit, const Prior& prior,
         return Mark{index, coordinates.empty() ? NAN : coordinates[index]};
       },
       series.repeats(), scorer);
-  for (const Move& drift : fit.readout->Drifts(fit.cuts))
+  for (const Move& drift : fit.readout->Drifts(fit.cuts, fit.steps))
     events.push_back(describer.OfMove(drift, Bars().change));
   for (const auto& [from, change, to] : fit.readout->NoiseEvents(fit.cuts)) {
     events.push_back(describer.OfNoise(from, change, to, Bars().noise));

@@ -71,10 +71,12 @@ bool FitRobustly(const DetectOptions& options, Fit& fit) {
   if (!GoesOn(options, 0.5)) return false;
   JoinEdges(series, peaks.edges, fit.cuts);
   DropWander(series, fit.cuts);
+  if (!GoesOn(options, 0.6)) return false;
   const Rules rules = {Bars().change, series.shortest(),
                        options.min_shift.value_or(0) / 2,
                        options.min_shift_percent.value_or(0) / 100 / 2};
   fit.readout = std::make_unique<BatchReadout>(series, fit.cuts, rules);
+  if (!GoesOn(options, 0.9)) return false;
   fit.readout->DropUnfounded(fit.cuts);
   DropSmallShifts(series, rules, fit.cuts);
   if (options.change_count) FixCount(series, *options.change_count, fit.cuts);

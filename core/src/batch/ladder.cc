@@ -14,6 +14,8 @@
 namespace bms {
 namespace {
 
+static_assert(kNoiseBlock <= 64, "a block's peaks are marked in 64 bits");
+
 // One window of the ladder, which is `span` blocks of `block` readings. It has
 // a d at each boundary between blocks, from `span` to last().
 class Window {

@@ -12,6 +12,9 @@
 namespace bms {
 namespace {
 
+// Of placing the cuts and dropping the weak ones.
+constexpr int kMostRounds = 8;
+
 // Each side has the noise of both, or its own if that is louder: counts are
 // noisier at a higher rate, and a run of zeros shows no noise at all.
 double LevelZSquared(const Line& left, const Line& right, double correlation,
@@ -238,7 +241,7 @@ std::vector<Cut> FitLevels(const Series& series,
   // can be told.
   DropWeakCuts(series, 0.5, links);
   // Each merger shows more of the correlation, which weakens other cuts.
-  for (int round = 0; round < kCommon; ++round) {
+  for (int round = 0; round < kMostRounds; ++round) {
     MeasureCorrelations(links);
     MoveCuts(series, links);
     if (!DropWeakCuts(series, 1, links)) break;

@@ -6,11 +6,11 @@
 #include <span>
 #include <vector>
 
-#include "batch/cut.h"
 #include "batch/series.h"
 #include "noise/change.h"
 #include "noise/gauge.h"
 #include "noise/survey.h"
+#include "pieces/cut.h"
 
 namespace bms {
 

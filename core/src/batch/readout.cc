@@ -15,9 +15,11 @@ constexpr double kFoundedBar = 12;
 constexpr double kFoundedShare = 0.33;
 // An edge of so many times C's z² stands, whatever the curve says.
 constexpr double kSureEdge = 6;
+// A change that no cut tells needs so many times C's z².
+constexpr double kSureMove = 3;
 // Levels shorter than this are in doubt where the curve is lifted so far.
 constexpr double kShortLevel = 128;
-constexpr double kWanderLift = 3;
+constexpr double kWanderLift = 2;
 // A soft edge with less than this share of a move's shift is only a part of it.
 constexpr double kMostOfAMove = 0.8;
 
@@ -68,6 +70,11 @@ const Piece& BatchReadout::PieceAt(int bound) const {
   return *std::ranges::upper_bound(pieces_, bound, {}, &Piece::end);
 }
 
+Step BatchReadout::StepOf(const Move& move) const {
+  return {move.before, move.after, move.step.sd * track_.unit(),
+          move.step.correlation};
+}
+
 // Batch judges a cut by the noise of its own two levels. That can mislead where
 // they are short and the noise wanders, or where the noise changes within them.
 bool BatchReadout::IsFounded(const Cut& cut, int64_t begin, int64_t end,
@@ -82,8 +89,9 @@ bool BatchReadout::IsFounded(const Cut& cut, int64_t begin, int64_t end,
   if (jump.z2 >= std::min(kFoundedBar, kFoundedShare * cut.z2)) return true;
   const bool stuck = track_.Power((cut.place + end) / 2, end) == 0;
   if (stuck) return false;
-  if (cut.width > 0 &&
-      (series_.size() < kDriftReadings || cut.z2 >= kSureEdge * rules_.bar))
+  // A short series shows its curve too roughly to overrule a cut.
+  if (series_.size() < kDriftReadings ||
+      (cut.width > 0 && cut.z2 >= kSureEdge * rules_.bar))
     return true;
   const auto shorter =
       static_cast<double>(std::min(cut.place - begin, end - cut.place));
@@ -133,18 +141,24 @@ void BatchReadout::LocaliseLevels(std::span<const Cut> cuts,
     const std::span<const Cut> near = CutsAt(
         cuts, std::min<int64_t>(move.begin, move.location.low - kShortestLevel),
         std::max<int64_t>(move.end, move.location.high + kShortestLevel));
-    if (near.size() != 1 ||
-        CutsAt(cuts, left.begin + kShortestLevel, right.end - kShortestLevel)
-                .size() > 1)
+    // Both must know the same two levels.
+    if (near.size() != 1) continue;
+    const size_t k = near.data() - cuts.data();
+    if ((k > 0 && cuts[k - 1].begin > left.begin + kShortestLevel) ||
+        (k + 1 < cuts.size() && cuts[k + 1].end < right.end - kShortestLevel))
       continue;
-    Step& step = steps[near.data() - cuts.data()];
+    Step& step = steps[k];
     const double share = step.shift() / (move.after - move.before);
     // A soft edge has its own levels, unless it is only a part of the move.
-    if (move.begin < move.end &&
-        (share <= 0 || (near[0].soft && share > kMostOfAMove)))
-      continue;
-    step.before = move.before;
-    step.after = move.after;
+    const bool alike = share > kMostOfAMove && share < 1 / kMostOfAMove;
+    const int place = static_cast<int>(move.location.best);
+    const bool sharp =
+        move.begin == move.end &&
+        2 * (track_.Mean(place, place + 1) - track_.Mean(place - 1, place)) /
+                move.step.shift() >
+            1;
+    if (!sharp && (alike || (share <= 0 && move.begin < move.end))) continue;
+    step = StepOf(move);
   }
 }
 
@@ -161,6 +175,11 @@ void BatchReadout::AddChanges(std::vector<Cut>& cuts,
   };
   for (const Move& move : moves_) {
     if (move.kind != EventKind::kChange || move.muted) continue;
+    // The curve is that of a whole regime, and the noise here may be rougher.
+    // That is unless it cancels, which the cuts know nothing of.
+    const bool cancels =
+        gauge_.CurveOf(move.begin, move.end).Lift(kNoiseBlock) < 1;
+    if (move.z2 < (cancels ? 1 : kSureMove) * rules_.bar) continue;
     const int64_t place = move.location.best;
     const int64_t reach = kSettle + LocationReach(move.step);
     const auto tells = [&](const Cut& cut) {
@@ -178,8 +197,7 @@ void BatchReadout::AddChanges(std::vector<Cut>& cuts,
       continue;
     all.push_back({place, place, place, std::max(1, move.end - move.begin),
                    false, move.z2});
-    all_steps.push_back({move.before, move.after, move.step.sd * track_.unit(),
-                         move.step.correlation});
+    all_steps.push_back(StepOf(move));
   }
   copy_before(series_.size());
   cuts = std::move(all);
@@ -187,16 +205,23 @@ void BatchReadout::AddChanges(std::vector<Cut>& cuts,
 }
 
 // Levels that climb a drift tell it already.
-std::vector<Move> BatchReadout::Drifts(std::span<const Cut> cuts) const {
+std::vector<Move> BatchReadout::Drifts(std::span<const Cut> cuts,
+                                       std::span<const Step> steps) const {
   std::vector<Move> drifts;
   for (const Move& move : moves_) {
     if (move.kind != EventKind::kDrift || move.muted) continue;
+    Move drift = move;
     double told = 0;
-    for (const Cut& cut : CutsAt(cuts, move.begin + 1, move.end - 1)) {
-      const auto k = &cut - cuts.data();
-      told += Mean(series_.Level(cuts, k + 1)) - Mean(series_.Level(cuts, k));
+    for (const Cut& cut : CutsAt(cuts, move.begin, move.end)) {
+      if (cut.place < move.begin || cut.place >= move.end) continue;
+      // It goes on from an edge, or has cuts of its own.
+      if (cut.begin <= move.begin + kShortestLevel && cut.width > 0) {
+        drift.begin = static_cast<int>(cut.place);
+      } else {
+        told += steps[&cut - cuts.data()].shift();
+      }
     }
-    if (told / (move.after - move.before) < 0.5) drifts.push_back(move);
+    if (2 * told / (move.after - move.before) < 1) drifts.push_back(drift);
   }
   return drifts;
 }

@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "batch/cut.h"
 #include "batch/noise.h"
 #include "events/moves.h"
+#include "pieces/cut.h"
 
 namespace bms {
 
@@ -32,7 +32,8 @@ class BatchReadout {
   void AddChanges(std::vector<Cut>& cuts, std::vector<Step>& steps) const;
 
   // What the cuts leave untold, in order.
-  std::vector<Move> Drifts(std::span<const Cut> cuts) const;
+  std::vector<Move> Drifts(std::span<const Cut> cuts,
+                           std::span<const Step> steps) const;
   struct NoiseEvent {
     int from;  // Bounds.
     NoiseChange change;
@@ -46,6 +47,7 @@ class BatchReadout {
   bool IsFounded(const Cut& cut, int64_t begin, int64_t end,
                  const Jump& jump) const;
   bool IsOnADrift(const Cut& cut, const Jump& jump) const;
+  Step StepOf(const Move& move) const;
   const Piece& PieceAt(int bound) const;
 
   const Series& series_;

@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "batch/cut.h"
 #include "constants.h"
+#include "pieces/cut.h"
 #include "readings/guarded.h"
 #include "readings/line.h"
 #include "readings/places.h"

@@ -9,6 +9,9 @@
 namespace bms {
 namespace {
 
+// An edge is sharp if less than this share of it lies outside its jump.
+constexpr double kSoftShare = 0.15;
+
 struct Side {
   double level;
   Line line;
@@ -57,7 +60,7 @@ void Narrow(const Series& series, int64_t begin, int64_t end, Cut& cut) {
       cut.width / 4, 1, std::min(cut.place - begin, end - cut.place));
   const double jump = Mean(series.values(cut.place, cut.place + few)) -
                       Mean(series.values(cut.place - few, cut.place));
-  if (jump / MeasureStep(series, begin, cut, end).shift() > 1 - kSettledShare)
+  if (jump / MeasureStep(series, begin, cut, end).shift() > 1 - kSoftShare)
     cut.begin = cut.end = cut.place;
 }
 

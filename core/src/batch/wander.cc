@@ -14,6 +14,9 @@
 namespace bms {
 namespace {
 
+// So many readings at the end of a level may belong to the next.
+constexpr int kStrayReadings = 8;
+
 // The explanations: moving averages that forget in 2, 4, 8 ... readings, a
 // slope through the levels' means, and the levels.
 constexpr size_t kAverages = 10;
@@ -144,7 +147,7 @@ std::vector<Figures> Misfits(std::span<const Errors> errors,
 // the next level.
 bool Rests(std::span<const double> values) {
   return values.size() >= kNoiseBlock &&
-         std::all_of(values.begin(), values.end() - kCommon,
+         std::all_of(values.begin(), values.end() - kStrayReadings,
                      [&](double value) { return value == values[0]; });
 }
 

@@ -94,7 +94,7 @@ std::vector<Stretch> MovesOf(const Fit& fit) {
       moves.push_back({cut.begin, cut.end});
   }
   if (!fit.readout) return moves;
-  for (const Move& drift : fit.readout->Drifts(fit.cuts))
+  for (const Move& drift : fit.readout->Drifts(fit.cuts, fit.steps))
     moves.insert(moves.end(),
                  {{drift.begin, drift.begin}, {drift.end, drift.end}});
   return moves;
@@ -176,7 +176,7 @@ std::string SetAside(std::span<const Fit> fits, const Survey& survey) {
   size_t changes = 0, drifts = 0;
   for (const Fit& fit : fits) {
     changes += fit.cuts.size();
-    drifts += fit.readout->Drifts(fit.cuts).size();
+    drifts += fit.readout->Drifts(fit.cuts, fit.steps).size();
   }
   const int64_t readings = survey.moving_count();
   if (changes + drifts == 0 && readings == 0) return "";

@@ -1,15 +1,18 @@
 #include "events/moves.h"
 
-#include "events/strokes.h"
-#include "pieces/rivals.h"
+#include "events/outline.h"
 
 namespace bms {
 namespace {
 
-// A move beside a steeper one, and below this share of it, is its shoulder.
-constexpr double kShoulderShare = 0.33;
-constexpr double kPlain = 4;
+// Below so many times C's z², a move may be the misfit of its neighbour.
+constexpr double kFaint = 4;
+// A plain move waits no longer than this for its shoulder to end.
 constexpr double kLongestWait = 3 * kSettle;
+// Beside a move that is so many times steeper, a slope counts as a level.
+constexpr double kRestingPace = 3;
+// A drift in coarse readings is not over until it has missed so many digits.
+constexpr double kRestingDigits = 2;
 // A drift is told again when it has grown so many times steeper.
 constexpr double kSteeper = 3;
 
@@ -23,7 +26,8 @@ class Reader {
         rules_(rules),
         closed_(closed),
         told_(told),
-        strokes_(JoinStrokes(gauge, pieces, rules.bar, rules.shortest)) {}
+        outline_(gauge, pieces, rules.bar, rules.shortest),
+        strokes_(outline_.moves()) {}
 
   Readout Run() {
     readout_.settled = pieces_.front().begin;
@@ -40,9 +44,7 @@ class Reader {
   }
 
  private:
-  double Length(const Stroke& stroke) const {
-    return track_.Count(stroke.begin, stroke.end);
-  }
+  double Length(const Stroke& stroke) const { return outline_.Length(stroke); }
   int end() const { return pieces_.back().end; }
   void Settle(int bound) {
     readout_.settled = std::max(readout_.settled, bound);
@@ -53,7 +55,7 @@ class Reader {
     const double slope = told_.slope / track_.unit();
     if (slope == 0 || piece.slope_z2 > 0) return;
     const double quantum = gauge_.CurveOf(piece.begin, piece.end).quantum;
-    if (std::abs(told_.slope) * piece.line.count < 2 * quantum ||
+    if (std::abs(told_.slope) * piece.line.count < kRestingDigits * quantum ||
         -piece.line.Gain(slope) <
             kLead *
                 gauge_.Variance(piece.begin, piece.end, piece.line.count / 2))
@@ -73,6 +75,7 @@ class Reader {
       return true;
     Move move = Measure(k);
     if (length > 0 && GoesOnDrifting(stroke.size / length * track_.unit())) {
+      Prolong(move);
       if (length < kDriftReadings) return true;
       told_.slope = std::copysign(
           std::min(std::abs(told_.slope), stroke.pace() * track_.unit()),
@@ -87,7 +90,7 @@ class Reader {
       readout_.due = Due(k);
       return false;
     }
-    const double lead = last ? Lead(stroke) : kLead;
+    const double lead = last ? outline_.Lead(closed_) : kLead;
     if (IsShoulder(k)) {
       // What goes on from a shoulder is still beside the change.
       const int64_t further = track_.Place(stroke.end) - told_.stretch.end;
@@ -106,6 +109,18 @@ class Reader {
     return true;
   }
 
+  // Adds a move to the drift that has just been found, if that goes its way.
+  bool Prolong(const Move& move) {
+    if (readout_.moves.empty()) return false;
+    Move& drift = readout_.moves.back();
+    if (drift.kind != EventKind::kDrift || drift.muted ||
+        (drift.after - drift.before) * (move.after - move.before) <= 0)
+      return false;
+    drift.end = move.end;
+    drift.after = move.after;
+    return true;
+  }
+
   bool GoesOnDrifting(double slope) const {
     return slope * told_.slope > 0 && slope / told_.slope < kSteeper;
   }
@@ -113,13 +128,13 @@ class Reader {
   // A move whose level ends at once waits together with the next.
   bool Waits(size_t k) const {
     if (Due(k) > track_.Place(end())) return true;
-    if (k + 1 == strokes_.size()) return Lead(strokes_[k]) < kLead;
+    if (k + 1 == strokes_.size()) return outline_.Lead(closed_) < kLead;
     const Stroke& stroke = strokes_[k];
     const Stroke& next = strokes_[k + 1];
     if (Length(stroke) >= kDriftReadings) return false;
     // One that goes on the same way may turn out to be a shoulder, or have one.
     const bool goes_on = stroke.size * next.size > 0 &&
-                         (stroke.z2 < kPlain * rules_.bar ||
+                         (stroke.z2 < kFaint * rules_.bar ||
                           (track_.Count(stroke.end, next.begin) < kSettle &&
                            track_.Count(stroke.end, end()) < kLongestWait));
     return (goes_on || track_.Count(stroke.end, next.end) < kShortestLevel) &&
@@ -149,11 +164,16 @@ class Reader {
     const auto offer = [&](double size, double length, double gap) {
       // A faint move is still beside it after a short rest.
       const double reach =
-          stroke.z2 < kPlain * rules_.bar &&
+          stroke.z2 < kFaint * rules_.bar &&
                   std::abs(stroke.size) < kShoulderShare * std::abs(size)
               ? std::max<double>(kSettle, 2 * length)
               : std::max<double>(kShortestLevel, length / 2);
-      if (std::max(Length(stroke), length) < kDriftReadings && gap < reach &&
+      // A step on a drift is a move of its own, and so is a plain drift.
+      const bool own = Length(stroke) == 0
+                           ? length >= kDriftReadings
+                           : Length(stroke) >= kDriftReadings &&
+                                 stroke.z2 >= kFaint * rules_.bar;
+      if (!own && gap < reach &&
           stroke.pace() < std::abs(size) / std::max(1.0, length) &&
           std::abs(size) > std::abs(largest))
         largest = stroke.size < 0 ? -size : size;
@@ -187,7 +207,7 @@ class Reader {
       if (other >= strokes_.size())
         return track_.Count(from, to) >= kShortestLevel;
       const Stroke& next = strokes_[other];
-      return next.pace() * kSteeper < stroke.pace() ||
+      return next.pace() * kRestingPace < stroke.pace() ||
              (other < k ? track_.Count(next.end, to)
                         : track_.Count(from, next.begin)) >= kShortestLevel;
     };
@@ -210,137 +230,28 @@ class Reader {
                std::pow(quantum / track_.unit() / 2, 2);
   }
 
-  // The z² by which the last move's shape beats its rival: a step or an edge
-  // against a slope that goes on. Waiting tells
-  // less and less about a step that has long been clear.
-  double Lead(const Stroke& stroke) const {
-    const double length = Length(stroke);
-    if (length > 0 && length < kDriftReadings && stroke.end < end()) {
-      const Line& rest = pieces_[stroke.right].line;
-      if (closed_ || rest.count >= kDriftReadings) return kLead;
-      return -rest.Gain(stroke.size / std::max(length, rest.count)) /
-             gauge_.Variance(stroke.end, end(), rest.count / 2);
-    }
-    if (length > 0) return kLead;
-    const Piece& left = pieces_[stroke.left];
-    const double drift = left.slope();
-    if (drift != 0 && stroke.width < 2) return kLead;
-    const NoiseCurve& curve = gauge_.CurveOf(left.begin, stroke.begin);
-    const double reach = curve.Best(left.line.count, stroke.window).left;
-    const int from = track_.Towards(stroke.begin, 2 * reach, left.begin);
-    const int to =
-        track_.Towards(stroke.end, 2 * std::max(reach, stroke.window), end());
-    std::vector<double> values(to - from);
-    for (int j = from; j < to; ++j) {
-      values[j - from] =
-          track_.Values(j, to)[0] -
-          drift * (track_.Count(from, j) + track_.Count(from, j + 1)) / 2;
-    }
-    const Rivals rivals = FitRivals(values, track_.Counts(from, to));
-    const double variance =
-        std::max(gauge_.Variance(from, stroke.begin, stroke.window),
-                 gauge_.Variance(stroke.begin, to, stroke.window));
-    const double step = rivals.step_gain / variance;
-    const double slope = rivals.hinge_gain / variance;
-    return step - slope + (closed_ ? 0 : std::min(kLead, step / (2 * kLead)));
-  }
-
-  // The level of a piece at its start or end, from the window that is surest
-  // there, and never beyond its readings.
-  double LevelOf(const Piece& piece, bool at_end, double window) const {
-    const double reach =
-        piece.slope_z2 > 0 ? std::min(window, piece.line.count / 4)
-                           : gauge_.CurveOf(piece.begin, piece.end)
-                                 .Best(piece.line.count,
-                                       std::max<double>(window, kShortestLevel))
-                                 .left;
-    const int from =
-        at_end ? track_.Towards(piece.end, reach, piece.begin) : piece.begin;
-    const int to =
-        at_end ? piece.end : track_.Towards(piece.begin, reach, piece.end);
-    const auto [low, high] = std::ranges::minmax(track_.Values(from, to));
-    const double mean = track_.Mean(from, to);
-    const double rise =
-        (at_end ? 0.5 : -0.5) * piece.slope() * track_.Count(from, to);
-    return track_.Reading(from, to) +
-           (std::clamp(mean + rise, low, high) - mean) * track_.unit();
-  }
-
-  // The level before (way −1) or after (1) move k. A shoulder that is soon over
-  // counts towards it. A slope that runs into another move ends on its own
-  // line.
-  double LevelBeside(size_t k, int way) const {
-    const Stroke& stroke = strokes_[k];
-    const double small = kShoulderShare * std::abs(stroke.size);
-    const auto is_own = [&](int piece) {
-      if (piece < 0 || piece >= std::ssize(pieces_)) return false;
-      const int bound = way < 0 ? pieces_[piece].end : pieces_[piece].begin;
-      for (size_t i = k + way; i < strokes_.size(); i += way) {
-        const int near = way < 0 ? strokes_[i].end : strokes_[i].begin;
-        if ((near - bound) * way > 0) break;
-        if (std::abs(strokes_[i].size) > small ||
-            strokes_[i].size * stroke.size < 0)
-          return false;
-      }
-      return true;
-    };
-    int outer = way < 0 ? stroke.left : stroke.right;
-    while (is_own(outer) && pieces_[outer].slope_z2 > 0 &&
-           pieces_[outer].line.count < 2 * Length(stroke))
-      outer += way;
-    if (is_own(outer) || Length(stroke) == 0)
-      return LevelOf(pieces_[outer], way < 0, stroke.window);
-    return LevelOf(pieces_[outer - way], way > 0, stroke.window);
-  }
-
   Move Measure(size_t k) const {
     const Stroke& stroke = strokes_[k];
     return {.begin = stroke.begin,
             .end = stroke.end,
-            .before = LevelBeside(k, -1),
-            .after = LevelBeside(k, 1),
+            .before = outline_.LevelBeside(k, -1),
+            .after = outline_.LevelBeside(k, 1),
             .z2 = stroke.z2};
   }
 
   void TellChange(size_t k, Move move) {
-    const Stroke& stroke = strokes_[k];
-    const int left = pieces_[std::max(0, stroke.left)].begin;
-    const int right =
-        pieces_[std::min<int>(stroke.right, std::ssize(pieces_) - 1)].end;
-    const double rho =
-        std::min(gauge_.CurveOf(left, stroke.begin).Correlation(),
-                 gauge_.CurveOf(stroke.end, right).Correlation());
-    move.step = {track_.InUnits(move.before), track_.InUnits(move.after),
-                 std::sqrt(std::max(gauge_.Power(left, stroke.begin),
-                                    gauge_.Power(stroke.end, right)) /
-                           (1 - rho)),
-                 rho};
-    // The bounds where it may lie leave a level on either side.
-    const auto reach = [&](int piece) {
-      const bool flat = piece >= 0 && piece < std::ssize(pieces_) &&
-                        pieces_[piece].slope_z2 == 0;
-      return flat ? kShortestLevel + LocationReach(move.step) : 1;
-    };
-    const int first =
-        std::max({track_.Towards(stroke.begin, reach(stroke.left), left),
-                  pieces_.front().begin + 1,
-                  track_.BoundFrom(told_.place + rules_.shortest)});
-    const int next = k + 1 < strokes_.size() ? strokes_[k + 1].end : end();
-    const int last =
-        std::min(track_.Towards(stroke.end, reach(stroke.right), right),
-                 track_.Towards(next, rules_.shortest, 0));
-    if (first > std::min(last, stroke.end) || last < stroke.begin) {
-      move.muted = true;
+    move.step = outline_.StepOf(k, move.before, move.after);
+    const std::optional<Location> location = outline_.Locate(
+        k, move.step, track_.BoundFrom(told_.place + rules_.shortest),
+        rules_.shortest);
+    if (location) {
+      move.location = *location;
+      const int best = static_cast<int>(location->best);
+      if (move.begin == move.end) move.begin = move.end = best;
+      move.end = std::max(move.end, best);
+      if (!move.muted) told_.place = track_.Place(best);
     } else {
-      const Location found =
-          Locate(track_.Values(first - 1, last + 1), move.step,
-                 track_.Counts(first - 1, last + 1));
-      move.location = {first - 1 + found.best, first - 1 + found.low,
-                       first - 1 + found.high, found.width};
-      if (stroke.begin == stroke.end)
-        move.begin = move.end = static_cast<int>(move.location.best);
-      move.end = std::max(move.end, static_cast<int>(move.location.best));
-      if (!move.muted) told_.place = track_.Place(move.location.best);
+      move.muted = true;
     }
     told_.shift = move.after - move.before;
     told_.stretch = {track_.Place(move.begin), track_.Place(move.end)};
@@ -348,8 +259,7 @@ class Reader {
     readout_.moves.push_back(move);
   }
 
-  // A step that is told as a drift runs from the middle of one level to that of
-  // the next.
+  // A jump that is told as a drift runs from the last one, and then once only.
   void TellDrift(Move move) {
     move.kind = EventKind::kDrift;
     const int settled = move.begin == move.end ? move.end : move.begin;
@@ -359,6 +269,7 @@ class Reader {
                          readout_.settled);
       move.muted = move.muted || told_.slope * (move.after - move.before) > 0;
       told_.stretch = {track_.Place(move.end), track_.Place(move.end)};
+      if (move.muted && Prolong(move)) return Settle(move.end);
     }
     if (!move.muted) {
       told_.shift = 0;
@@ -376,7 +287,8 @@ class Reader {
   const Rules& rules_;
   const bool closed_;
   Told& told_;
-  const std::vector<Stroke> strokes_;
+  const Outline outline_;
+  const std::span<const Stroke> strokes_;
   Readout readout_;
 };
 

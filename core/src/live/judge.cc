@@ -17,9 +17,13 @@ constexpr double kSuspectBar = 12;
 constexpr double kLeastNoiseSteps = 10;
 // A change of noise waits so long, for the level to show whether it has moved.
 constexpr double kNoiseWait = 192;
-constexpr double kPlainMove = 2;
-constexpr double kRareMove = 128;
-constexpr size_t kMostMoves = 32;
+// The noise is surveyed again when its readings have grown by one part in so
+// many.
+constexpr int64_t kSurveysInAnAge = 4;
+// What is unsettled is looked at so many times while its age doubles, and no
+// more often than every so many readings.
+constexpr int64_t kLooksInAnAge = 8;
+constexpr int64_t kShortestPause = 8;
 
 class Trial {
  public:
@@ -62,7 +66,6 @@ class Trial {
     } else if (change_ && readout.settled == from_) {
       TakeNoise(gauge, pieces);
     }
-    belief_.loud_limit = change_ ? settings_.GuardFor(later_).limit : 0;
     if (change_) {
       LookAgain(track_.Place(change_->bound));
       if (change_->bound <= readout.settled + settings_.rules.settle())
@@ -119,6 +122,21 @@ class Trial {
          slopes});
   }
 
+  // A survey takes most of an examination's time, and gives much the same until
+  // the readings have grown, or something has moved that may be wander.
+  void FollowKnownNoise(int first, int level, int to) {
+    const int64_t end = track_.Place(to);
+    const int64_t fresh = end - belief_.surveyed;
+    const bool due = belief_.surveyed <= track_.Place(first) ||
+                     fresh * kSurveysInAnAge >= end - track_.Place(first) ||
+                     (fresh > 0 && belief_.onset != kNever);
+    NoiseCurve noise =
+        Follow(due ? first : to, level, to, Survey::kUnlessClear);
+    if (due) belief_.surveyed = end;
+    if (!due) noise.lifts = belief_.noise.lifts;
+    Adopt(noise);
+  }
+
   // Noise that has vanished leaves nothing to judge by, so the last one stays.
   void Adopt(const NoiseCurve& noise) {
     belief_.stuck = noise.sd == 0;
@@ -140,13 +158,16 @@ class Trial {
       first = change_->bound;
       if (change_->z2 >= settings_.bars.noise)
         belief_.noise_start = track_.Place(first);
-      if (find()) first = change_->bound, change_.reset();
+      if (find()) {
+        first = change_->bound;
+        change_.reset();
+      }
     }
     int to = belief_.onset == kNever ? size_ : track_.Bound(belief_.onset);
     if (change_) to = std::min(to, change_->bound);
     const int level = std::max(first, from_);
     if (level < to && track_.Steps(level + 1, to) >= kLeastNoiseSteps) {
-      Adopt(Follow(first, level, to, Survey::kUnlessClear));
+      FollowKnownNoise(first, level, to);
     } else if (level < size_ && !change_ && first > from_ &&
                track_.Steps(level + 1, size_) >= kLeastNoiseSteps) {
       Adopt(Follow(first, level, size_, Survey::kNone));
@@ -156,11 +177,7 @@ class Trial {
   void Take(const Move& move) {
     const int64_t begin = track_.Place(move.begin);
     const bool goes_on = move.kind == EventKind::kDrift && move.end == size_;
-    // Faint moves that come thick and fast may be wander, which the curve must
-    // learn.
-    if (move.z2 >= kPlainMove * settings_.bars.change ||
-        track_.Count(from_, move.begin) >= kRareMove)
-      belief_.AddMove({begin, goes_on ? begin : track_.Place(move.end)});
+    belief_.AddMove({begin, goes_on ? begin : track_.Place(move.end)});
     if (move.muted) return;
     verdict_.findings.push_back({describer_.OfMove(move, settings_.bars.change),
                                  move.kind == EventKind::kDrift
@@ -170,11 +187,11 @@ class Trial {
 
   // The longer something has lasted, the less often it is looked at.
   void LookAgain(int64_t since) {
-    constexpr int64_t kLooksInAnAge = 8;
     const int64_t end = track_.Place(size_);
-    verdict_.due = std::min(
-        verdict_.due, end + std::clamp<int64_t>((end - since) / kLooksInAnAge,
-                                                kLooksInAnAge, kDriftReadings));
+    verdict_.due =
+        std::min(verdict_.due,
+                 end + std::clamp<int64_t>((end - since) / kLooksInAnAge,
+                                           kShortestPause, kDriftReadings));
   }
 
   void Await(const Move& move, int64_t due) {
@@ -237,64 +254,6 @@ class Trial {
 Verdict Judge(const Scene& scene, const Describer& describer,
               const Settings& settings, bool closing, Belief& belief) {
   return Trial(scene, describer, settings, closing, belief).Run();
-}
-
-void Belief::AddMove(Stretch move) {
-  if (moves.size() == kMostMoves) moves.erase(moves.begin());
-  moves.push_back(move);
-}
-
-bool Belief::Transfer(Archive& archive, int64_t now) {
-  int64_t is_stuck = stuck ? 1 : 0;
-  std::vector<int64_t> ends;
-  for (const Stretch& move : moves)
-    ends.insert(ends.end(), {move.begin, move.end});
-  archive(60, noise.sd);
-  archive(70, start);
-  // Format 2 has no more than that of the places that follow.
-  if (archive.reading()) {
-    piece_start = told.place = start;
-    told.stretch = {start, start};
-  }
-  archive(71, told.slope);
-  archive(74, told.shift);
-  archive(76, told.place);
-  archive(77, told.stretch.begin);
-  archive(78, told.stretch.end);
-  archive(83, onset);
-  archive(84, noise_start);
-  archive(85, piece_start);
-  archive(86, piece_slope);
-  archive(87, ends);
-  archive(114, noise.lifts);
-  archive(115, noise.quantum);
-  archive(116, noise.grain);
-  archive(117, is_stuck);
-  archive(118, loud_limit);
-  stuck = is_stuck != 0;
-  moves.clear();
-  for (size_t i = 1; i < ends.size(); i += 2)
-    moves.push_back({ends[i - 1], ends[i]});
-
-  const auto is_place = [&](int64_t place) {
-    return place >= 0 && place <= now;
-  };
-  const auto is_size = [](double size) { return std::abs(size) <= 1e160; };
-  return std::ranges::all_of(ends, is_place) && moves.size() <= kMostMoves &&
-         std::ranges::all_of(
-             std::array{start, noise_start, piece_start, told.place,
-                        told.stretch.begin, told.stretch.end},
-             is_place) &&
-         (onset == kNever || is_place(onset)) &&
-         std::ranges::all_of(
-             std::array{noise.sd, noise.quantum, noise.grain, told.slope,
-                        told.shift, piece_slope, loud_limit},
-             is_size) &&
-         noise.sd >= 1e-160 && noise.quantum >= 0 && noise.grain >= 0 &&
-         std::ranges::all_of(noise.lifts, [](double lift) {
-           return lift >= NoiseCurve::kLeastLift / 2 &&
-                  lift <= 2 * NoiseCurve::kMostLift;
-         });
 }
 
 }  // namespace bms

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "live/repeats.h"
+
 namespace bms {
 namespace {
 
@@ -12,11 +14,20 @@ constexpr int64_t kBeat = Cusums::kBeat;
 constexpr int64_t kStride = Cusums::kMostValues;
 // The latest readings are kept one by one until a drift has been told.
 constexpr int64_t kLatest = kDriftReadings * 3 / 2;
-// A quiet stream is examined when its level has doubled in age, or after so
-// many readings.
+// A quiet stream is next examined after so many times its level's age, and
+// after so many readings at most.
+constexpr int64_t kQuietGrowth = 3;
 constexpr int64_t kLongestQuiet = 16'384;
-// Fine readings seldom tie by chance, so a few runs tell their repeats.
-constexpr int kFineRuns = 3;
+// A warning stays open until its z² is this much below its bar, and is looked
+// at so many times while its age doubles.
+constexpr double kWarningSlack = 9;
+constexpr int64_t kWarningLooks = 8;
+// A short, faint level shows its end only after as many readings again, so its
+// onset is kept in mind for so many of a change's waits.
+constexpr int64_t kOnsetWaits = 3;
+// The first examination needs a level on either side of a change.
+constexpr int64_t kFirstLook =
+    int64_t{2} * kShortestLevel + Guard::kLongestReach;
 
 }  // namespace
 
@@ -27,14 +38,14 @@ RobustWatcher::RobustWatcher(const Calibration& calibration, History& history,
       history_(history),
       reporter_(history, settings_, scorer_, handover.last_warning_index),
       now_(history.end()),
-      due_(handover.start + int64_t{2} * kShortestLevel + Guard::kLongestReach),
+      due_(handover.start + kFirstLook),
       spike_count_(handover.spike_count) {
   history.SetMesh({calibration.repeats, calibration.error_code.value_or(NAN),
                    2 * calibration.spike_limit});
   belief_.noise = settings_.curve;
-  belief_.start = belief_.noise_start = belief_.piece_start = handover.start;
-  belief_.told = {handover.start, 0, {handover.start, handover.start}};
-  belief_.onset = std::min(handover.suspect.value_or(kNever), kNever);
+  belief_.StartAt(handover.start);
+  belief_.noise_start = handover.start;
+  belief_.onset = handover.suspect.value_or(kNever);
   Tune();
 }
 
@@ -103,8 +114,7 @@ void RobustWatcher::Condense() {
   const int64_t latest = std::max<int64_t>(
       kLatest,
       2 * std::max(settings_.window, settings_.rules.settle()) + kBeat);
-  Guard guard = settings_.GuardFor(belief_.noise);
-  guard.limit = std::max(guard.limit, belief_.loud_limit);
+  const Guard guard = settings_.GuardFor(belief_.noise);
   const double slope = belief_.told.slope == 0 ? 0 : belief_.piece_slope;
   for (;;) {
     const int64_t begin = history_.blocks_end();
@@ -122,7 +132,7 @@ void RobustWatcher::Condense() {
             slope * (static_cast<double>(i % kBeat) - (kBeat - 1) / 2.0);
     }
     std::array<BlockSums, kStride / kBeat> sums;
-    SumBlocks(guarded.data(), kBeat, 1.5 * guard.limit,
+    SumBlocks(guarded.data(), kBeat, guard.StepLimit(),
               std::span(sums).first(count));
     history_.Condense(std::span(sums).first(count), kBeat);
   }
@@ -174,9 +184,12 @@ void RobustWatcher::Suspect(std::vector<Event>& events) {
     return;
   }
   const int64_t place = scene.track().Place(sighting.onset);
+  // A move that is being watched already has its time.
+  if (reporter_.warning_sign() == 0 || place > belief_.onset + kBeat ||
+      place < belief_.onset - kBeat)
+    due_ =
+        std::min(due_, place + settings_.rules.settle() + Guard::kLongestReach);
   belief_.onset = std::min(belief_.onset, place);
-  due_ =
-      std::min(due_, place + settings_.rules.settle() + Guard::kLongestReach);
   watching_ = 0;
   Event warning = DescriberOf(scene).At(EventKind::kWarning, sighting.onset,
                                         sighting.z2, settings_.bars.warning);
@@ -209,19 +222,21 @@ void RobustWatcher::Examine(bool closing, std::vector<Event>& events) {
                      now_, events);
 
   const int64_t age = now_ - belief_.piece_start;
-  due_ = std::min(verdict.due + Guard::kLongestReach,
-                  now_ + std::clamp(age, int64_t{2} * kBeat, kLongestQuiet));
+  due_ = std::min(
+      verdict.due + Guard::kLongestReach,
+      now_ + std::clamp(kQuietGrowth * age, int64_t{2} * kBeat, kLongestQuiet));
   // What has not amounted to a move stays suspect until it has clearly faded.
   if (!verdict.moving && belief_.onset != kNever &&
-      LookAt(scene).z2 >= settings_.bars.warning - kClear * kClear) {
-    due_ = std::min(due_, now_ + std::max(kBeat, (now_ - belief_.onset) / 8));
+      LookAt(scene).z2 >= settings_.bars.warning - kWarningSlack) {
+    due_ = std::min(
+        due_, now_ + std::max(kBeat, (now_ - belief_.onset) / kWarningLooks));
   } else if (!verdict.moving) {
     reporter_.Retract(belief_.noise, now_, events);
-    // A short, faint level shows its end only after as many readings again.
-    if (now_ - belief_.onset > 3 * settings_.rules.settle())
+    if (now_ - belief_.onset > kOnsetWaits * settings_.rules.settle())
       belief_.onset = kNever;
     if (belief_.onset != kNever)
-      due_ = std::min(due_, now_ + 2 * settings_.rules.settle());
+      due_ =
+          std::min(due_, now_ + (kOnsetWaits - 1) * settings_.rules.settle());
   }
   if (watching_ == 0 || belief_.piece_start != piece_start ||
       belief_.piece_slope != 0)
@@ -229,55 +244,30 @@ void RobustWatcher::Examine(bool closing, std::vector<Event>& events) {
 }
 
 bool RobustWatcher::FollowRepeats(std::vector<Event>& events) {
+  const std::optional<RepeatChange> change =
+      FindRepeatChange(history_, now_, settings_);
+  if (!change) return false;
   Sieve::Mesh mesh = history_.mesh();
-  const int64_t first = history_.blocks_end() +
-                        (history_.blocks().empty() ? 0 : History::kLeastRaw);
-  if (first >= now_) return false;
-  const std::span<const double> raw = history_.Raw(first, now_);
-  const int least_runs =
-      settings_.curve.IsFine() ? kFineRuns : kRunsToTellRepeats;
-  // Back over that many runs and the one that is going on, each a step of noise
-  // from the next.
-  const double reach = 2 * settings_.GuardFor(settings_.curve).limit;
-  size_t begin = raw.size() - 1;
-  for (int runs = 0; begin > 0 && runs <= least_runs; --begin) {
-    if (std::abs(raw[begin] - raw[begin - 1]) > reach) break;
-    runs += raw[begin] != raw[begin - 1] ? 1 : 0;
-  }
-  const int64_t times = CountRepeats(raw.subspan(begin), least_runs);
-  if (times > 1) {
-    mesh.repeats = std::min<int64_t>(mesh.repeats * times, kMostRepeats);
-    // The repeats began where the ties did.
-    while (begin > 1 &&
-           (raw[begin] == raw[begin - 1] || raw[begin - 1] == raw[begin - 2]))
-      --begin;
-  } else {
-    const int64_t span =
-        history_.MarkOf(now_ - 1).index - history_.MarkOf(first).index;
-    if (mesh.repeats == 1 || now_ - first < kNoiseBlock ||
-        2 * span > 3 * (now_ - first))
-      return false;
-    mesh.repeats = 1;
-    begin = 1;
-  }
   const int64_t from =
-      std::min(std::max(belief_.start + 1, first + static_cast<int64_t>(begin)),
-               now_ - 1);
-  if (belief_.noise_start + settings_.rules.settle() <
-      first + static_cast<int64_t>(begin)) {
+      std::min(std::max(belief_.start + 1, change->place), now_ - 1);
+  // The steps shrink too, which may have been told already.
+  if (belief_.noise_start + settings_.rules.settle() < change->place &&
+      change->z2 >= settings_.bars.noise) {
     Event event = StartEvent(EventKind::kNoise, history_.MarkOf(from),
-                             history_.MarkOf(std::max(first, from - 1)).axis());
-    const double level = Median(raw);
+                             history_.MarkOf(from - 1).axis());
+    const double level = Median(history_.Raw(from, now_));
     SetLevels(level, level, event);
     event.noise_before = event.noise_after = belief_.noise.sd;
-    event.correlation_before = 1 - 1.0 / history_.mesh().repeats;
-    event.correlation_after = 1 - 1.0 / mesh.repeats;
-    event.log_r = event.log_c = scorer_.LogScore(settings_.bars.noise);
+    event.correlation_before = 1 - 1.0 / mesh.repeats;
+    event.correlation_after = 1 - 1.0 / change->repeats;
+    event.log_r = scorer_.LogScore(change->z2);
+    event.log_c = scorer_.LogScore(settings_.bars.noise);
     reporter_.Report(std::move(event), from, belief_.noise, now_, events);
   }
   belief_.noise_start = from;
   belief_.noise = settings_.curve;
   Tune();
+  mesh.repeats = change->repeats;
   Resift(from, mesh);
   return true;
 }
@@ -297,11 +287,7 @@ bool RobustWatcher::FollowErrorCode(const Scene& scene) {
 void RobustWatcher::Resift(int64_t from, const Sieve::Mesh& mesh) {
   history_.Resift(from, now_, mesh);
   now_ = history_.end();
-  belief_.piece_start = std::min(belief_.piece_start, from);
-  belief_.noise_start = std::min(belief_.noise_start, now_);
-  if (belief_.onset != kNever) belief_.onset = std::min(belief_.onset, from);
-  for (Stretch& move : belief_.moves)
-    move = {std::min(move.begin, from), std::min(move.end, from)};
+  belief_.Renumber(from, now_);
   watching_ = 0;
   due_ = now_ + 1;
 }
@@ -310,12 +296,9 @@ void RobustWatcher::Finish(std::vector<Event>& events) {
   Examine(true, events);
   reporter_.Retract(belief_.noise, now_, events);
   belief_.AddMove({now_, now_});
-  belief_.start = belief_.piece_start = now_;
-  belief_.piece_slope = 0;
-  belief_.onset = kNever;
-  belief_.told = {now_, 0, {now_, now_}};
+  belief_.StartAt(now_);
   watching_ = 0;
-  due_ = now_ + int64_t{2} * kShortestLevel + Guard::kLongestReach;
+  due_ = now_ + kFirstLook;
 }
 
 Handover RobustWatcher::HandOver(std::vector<Event>& events) {

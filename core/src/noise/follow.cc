@@ -15,10 +15,13 @@ namespace {
 // look.
 constexpr double kRejectsKnown = 4.5;
 constexpr double kLowers = 3.75;
+// Noise of another size is less likely to have the known curve.
+constexpr double kRejectsResized = 3;
 // Nor is a curve raised by less than this factor. Dividing by a local power
 // alone raises a lift by a twentieth.
 constexpr double kLeastRaise = 1.06;
-// A curve that follows the readings lies so many standard errors above them.
+// A curve that follows the readings lies so many standard errors above them,
+// but for a window of two, which decides nothing and gives the correlation.
 constexpr double kCaution = 2;
 // The windows that a rung needs to be measured, and to fall below the last.
 constexpr double kLeastWindows = 1.5;
@@ -84,7 +87,8 @@ NoiseCurve::Lifts CorrectLifts(const NoiseCurve::Lifts& expected,
       if (measured > carried * kLeastRaise * bound(rejects))
         raised_at = std::min(raised_at, rung);
       if (raised_at <= rung) {
-        lift = std::max(measured * (1 + kCaution * error), expected[0]);
+        lift = std::max(measured * (1 + (rung > 1 ? kCaution * error : 0)),
+                        std::min(expected[0], carried));
       } else if (MayLower(survey) && measured < carried * bound(-kLowers)) {
         lift = measured / bound(-kLowers);
       }
@@ -166,7 +170,9 @@ NoiseCurve FollowNoise(const NoiseCurve& expected, const Track& track,
   // Noise of another size may be of another kind.
   if (curve.sd != expected.sd && PrefersFlat(survey, curve.lifts))
     curve.lifts.fill(std::max(1.0, expected.lifts[0]));
-  curve.lifts = CorrectLifts(curve.lifts, survey, kRejectsKnown);
+  curve.lifts =
+      CorrectLifts(curve.lifts, survey,
+                   curve.sd == expected.sd ? kRejectsKnown : kRejectsResized);
   return curve;
 }
 

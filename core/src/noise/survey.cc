@@ -23,9 +23,17 @@ constexpr double kChanceGrains = 2;
 constexpr double kMostShrink = 4;
 // The power about a d is that of at least so many readings on each side.
 constexpr double kLocalReach = 32;
+// Short windows share that power, until it reaches so far behind them.
+constexpr double kStaleReach = 40;
+// So many batches of so many differences give a lift to 2%.
+constexpr int kBatches = 32;
+constexpr size_t kBatch = 512;
 // A slope is judged by so many differences, at least and at most.
 constexpr size_t kLeastForSlope = 3;
-constexpr size_t kMostForSlope = 1024;
+constexpr size_t kMostForSlope = 256;
+// It is not looked for unless their signs are uneven by so many standard
+// errors.
+constexpr double kLeastUps = 2;
 // The median of overlapping differences has so many times the variance that the
 // mean of separate ones would have.
 constexpr double kMedianLoss = 3;
@@ -39,77 +47,103 @@ struct Difference {
 // The bounds that no window may cross.
 class Breaks {
  public:
-  Breaks(const Track& track, int from, int to)
-      : from_(from), marks_(to - from + 1), counts_(marks_.size() + 1) {
-    for (int j = from + 1; j < to; ++j) {
-      if (track.Steps(j, j + 1) > 0) continue;
-      Mark(j, track.Count(j, j + 1) > 1 ? j + 1 : j);
-    }
-    Sum();
-  }
+  Breaks(const Track& track, int from, int to) { Find(track, from + 1, to); }
 
-  // Both ends included. Marks count from the next Sum on.
-  void Mark(int first, int last) {
-    std::fill(&marks_[first - from_], &marks_[last - from_] + 1, 1);
-  }
-  void Sum() {
-    for (size_t j = 0; j < marks_.size(); ++j)
-      counts_[j + 1] = counts_[j] + marks_[j];
+  // Both ends included. Marks count from the next Sort on.
+  void Mark(int first, int last) { runs_.push_back({first, last}); }
+  void Sort() {
+    std::ranges::sort(runs_, {}, &Run::first);
+    size_t kept = 0;
+    for (const Run& run : runs_) {
+      if (kept > 0 && run.first <= runs_[kept - 1].last + 1) {
+        runs_[kept - 1].last = std::max(runs_[kept - 1].last, run.last);
+      } else {
+        runs_[kept++] = run;
+      }
+    }
+    runs_.resize(kept);
   }
   bool Between(int from, int to) const {
-    return counts_[to - from_] > counts_[from + 1 - from_];
+    const auto run = std::ranges::upper_bound(runs_, from, {}, &Run::last);
+    return run != runs_.end() && run->first < to;
   }
   // The points that have a mark on both sides.
   int64_t Enclosed() const {
     int64_t count = 0;
-    for (size_t j = 1; j < marks_.size(); ++j)
-      count += marks_[j - 1] & marks_[j];
+    for (const Run& run : runs_) count += run.last - run.first;
     return count;
   }
 
  private:
-  int from_;
-  std::vector<char> marks_;
-  std::vector<int> counts_;
+  struct Run {
+    int first, last;
+  };
+
+  // Marks the points that the track has set aside.
+  void Find(const Track& track, int from, int to) {
+    if (from >= to || track.Steps(from, to) == track.Count(from, to)) return;
+    if (from + 1 == to)
+      return Mark(from, track.Count(from, to) > 1 ? to : from);
+    Find(track, from, from + (to - from) / 2);
+    Find(track, from + (to - from) / 2, to);
+  }
+
+  std::vector<Run> runs_;
 };
 
-// One for every half window, back from the end, while the points are that
-// short.
+// The bounds every `stride` readings back from `end`, while the points are no
+// longer than that, and `most` of them.
+void StepBack(const Track& track, int from, int end, double stride, size_t most,
+              std::vector<int>& bounds) {
+  bounds.assign(1, end);
+  while (bounds.size() < most && end > from) {
+    const double count = track.Count(end - 1, end);
+    if (count > stride || track.Count(from, end) < stride) return;
+    // Points seldom change their length within a stride.
+    const int guess = end - static_cast<int>(stride / count);
+    end = guess >= from && track.Count(guess, end) == stride
+              ? guess
+              : track.Towards(end, stride, from);
+    bounds.push_back(end);
+  }
+}
+
+// One for every half window. A long track gives batches of them, evenly spread.
 void Differences(const Track& track, int from, int to, double window,
                  Survey::Slopes slopes, const Breaks& breaks,
                  std::vector<Difference>& all) {
-  std::vector<int> bounds = {to};
   const double stride = std::max(1.0, window / 2);
-  while (bounds.back() > from &&
-         track.Count(bounds.back() - 1, bounds.back()) <= stride &&
-         track.Count(from, bounds.back()) >= stride)
-    bounds.push_back(track.Towards(bounds.back(), stride, from));
   const size_t span = window > 1 ? 2 : 1;
   const size_t reach = span * (slopes == Survey::kNone ? 3 : 2);
+  const bool sampled = to - from > stride * kBatch * kBatches;
+  const int apart = sampled ? (to - from) / kBatches : to - from;
+  std::vector<int> bounds;
   all.clear();
-  int low = to, high = to;  // Of the readings that gave the power.
-  double power = 0;
-  for (size_t i = 0; i + reach < bounds.size(); ++i) {
-    const int end = bounds[i];
-    const int middle = bounds[i + span];
-    const int begin = bounds[i + 2 * span];
-    const int first = bounds[i + reach];
-    if (breaks.Between(first, end)) continue;
-    // Short windows share one power for a while.
-    if (first < low || 4 * (high - middle) > 5 * (middle - low)) {
-      low = std::min(first, track.Towards(middle, kLocalReach, from));
-      high = std::max(end, track.Towards(middle, kLocalReach, to));
-      power = track.Power(low + 1, high);
+  for (int last = to; last > from; last -= apart) {
+    StepBack(track, from, last, stride, sampled ? kBatch : SIZE_MAX, bounds);
+    int low = to, high = to;  // Of the readings that gave the power.
+    double power = 0;
+    for (size_t i = 0; i + reach < bounds.size(); ++i) {
+      const int end = bounds[i];
+      const int middle = bounds[i + span];
+      const int begin = bounds[i + 2 * span];
+      const int first = bounds[i + reach];
+      if (breaks.Between(first, end)) continue;
+      if (window >= kLocalReach) {
+        power = track.Power(first + 1, end);
+      } else if (first < low || track.Count(middle, high) > kStaleReach) {
+        low = std::min(first, track.Towards(middle, kLocalReach, from));
+        high = std::max(end, track.Towards(middle, kLocalReach, to));
+        power = track.Power(low + 1, high);
+      }
+      if (power == 0) continue;
+      const double earlier = track.Mean(begin, middle);
+      double d = track.Mean(middle, end) - earlier;
+      // A second difference is scaled so that independent noise gives the same.
+      if (first < begin)
+        d = (d - earlier + track.Mean(first, begin)) / std::numbers::sqrt3;
+      all.push_back({first, middle, end, d, std::sqrt(power * 2 / window)});
     }
-    if (power == 0) continue;
-    const double earlier = track.Mean(begin, middle);
-    double d = track.Mean(middle, end) - earlier;
-    // A second difference is scaled so that independent noise gives the same.
-    if (first < begin)
-      d = (d - earlier + track.Mean(first, begin)) / std::numbers::sqrt3;
-    all.push_back({first, middle, end, d,
-                   std::sqrt(power * (1 / track.Count(begin, middle) +
-                                      1 / track.Count(middle, end)))});
   }
 }
 
@@ -117,6 +151,12 @@ void Differences(const Track& track, int from, int to, double window,
 // at least `least` times that of independent noise.
 void TakeOutClearSlope(std::span<Difference> run, double least) {
   if (run.size() < kLeastForSlope) return;
+  // Mostly they have either sign alike, which is quicker to see.
+  double ups = 0;
+  for (const Difference& each : run) ups += each.d > 0 ? 1 : -1;
+  if (ups * ups < std::min<double>(run.size(), kLeastUps * kLeastUps) *
+                      static_cast<double>(run.size()))
+    return;
   std::vector<double> ds;
   for (size_t i = 0; i < run.size(); i += run.size() / kMostForSlope + 1)
     ds.push_back(run[i].d);
@@ -167,7 +207,7 @@ bool MarkMoves(std::span<const Difference> all, double below, double chance,
                   each.middle + (each.to - each.middle) / 4);
     }
   }
-  if (any) breaks.Sum();
+  if (any) breaks.Sort();
   return any;
 }
 

@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "batch/cut.h"
 #include "bms/detect.h"
+#include "pieces/cut.h"
 
 namespace bms {
 

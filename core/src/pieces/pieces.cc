@@ -15,6 +15,7 @@ namespace {
 constexpr double kScreeningBar = 12;
 // The z² by which two levels must beat one line through them.
 constexpr double kStairLead = 9;
+// And by which a line must beat the best two levels.
 constexpr double kSlopeLead = 9;
 // Cuts are moved, and the weak ones dropped again, at most so many times.
 constexpr int kRounds = 3;

@@ -18,12 +18,19 @@ namespace bms {
 struct Guard {
   static constexpr int kLongestReach = kShortestLevel - 1;
 
+  static_assert(2 * kLongestReach + 1 == 9,
+                "the kernel takes a median of nine");
+
   // The guard that passes every level of `shortest` readings, for noise of the
   // given deviation. It also passes steps of two quanta.
   static Guard For(int shortest, double sd, double quantum) {
     return {std::min(kLongestReach, shortest - 1),
             std::max(kClip * sd, 2 * quantum)};
   }
+
+  // The most that a step counts for in the noise's power: 3.7 deviations of a
+  // step.
+  double StepLimit() const { return 1.5 * limit; }
 
   bool IsSpike(double raw, double guarded) const {
     return std::abs(raw - guarded) > 2 * limit;

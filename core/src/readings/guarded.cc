@@ -44,9 +44,9 @@ Guard Guarded::GuardAt(int64_t i) const {
 }
 
 // The rougher half of the group decides, with as many readings beyond it.
-double Guarded::BendLimit(int64_t i) const {
-  const double limit = GuardAt(i).limit;
-  if (limit == known_.limit || crowded_[i / group_]) return limit;
+Guard Guarded::ByBends(int64_t i) const {
+  Guard guard = GuardAt(i);
+  if (guard.limit == known_.limit || crowded_[i / group_]) return guard;
   const int64_t size = std::ssize(raw_);
   double sd = 0;
   for (const int64_t middle : {i / group_ * group_, GroupEnd(i)}) {
@@ -54,8 +54,10 @@ double Guarded::BendLimit(int64_t i) const {
     const int64_t begin = std::max<int64_t>(0, end - group_ - 2);
     sd = std::max(sd, BendSd(raw_.subspan(begin, end - begin), quantum_));
   }
-  return std::clamp(Guard::For(kShortestLevel, kLouder * sd, quantum_).limit,
-                    known_.limit, limit);
+  guard.limit =
+      std::clamp(Guard::For(kShortestLevel, kLouder * sd, quantum_).limit,
+                 known_.limit, guard.limit);
+  return guard;
 }
 
 void Guarded::Apply(int64_t begin, int64_t end) {

@@ -27,9 +27,9 @@ class Guarded {
   // It holds up to the end of the group.
   Guard GuardAt(int64_t i) const;
   int64_t GroupEnd(int64_t i) const { return (i / group_ + 1) * group_; }
-  // The limit of that guard, but for noise that is measured by its bends, which
+  // That guard, but for noise that is measured by its bends, which
   // a slope does not fill. Each call takes a group's worth of work.
-  double BendLimit(int64_t i) const;
+  Guard ByBends(int64_t i) const;
   // The readings that were replaced, in order.
   const std::vector<int64_t>& spikes() const { return spikes_; }
 

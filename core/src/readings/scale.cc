@@ -10,6 +10,14 @@
 #include "kernels/sums.h"
 
 namespace bms {
+namespace {
+
+// Where fewer than one step in so many is not 0, those are changes or spikes.
+constexpr int64_t kRareSteps = 8;
+// A quantum needs so many steps of its size, and as many ties.
+constexpr int64_t kLeastQuanta = 8;
+
+}  // namespace
 
 double ClippedRms(std::span<const double> sizes, double least) {
   // Zeros tell nothing of how large a step can be: in coarse readings they are
@@ -17,7 +25,7 @@ double ClippedRms(std::span<const double> sizes, double least) {
   const auto zeros = SumSquares(sizes, 0).count;
   const auto moving = std::ssize(sizes) - zeros;
   double limit = least;
-  if (moving > 0 && moving * kCommon >= std::ssize(sizes)) {
+  if (moving > 0 && moving * kRareSteps >= std::ssize(sizes)) {
     // A first guess needs only a sample.
     std::array<double, kMostRanked> sample;
     sample.fill(HUGE_VAL);
@@ -78,7 +86,7 @@ double Quantum(std::span<const double> values) {
     count = 1.5 * step < smallest ? 1 : count + 1;
     smallest = std::min(smallest, step);
   }
-  return std::min(count, ties) >= kCommon ? smallest : 0;
+  return std::min(count, ties) >= kLeastQuanta ? smallest : 0;
 }
 
 }  // namespace bms

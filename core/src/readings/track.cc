@@ -62,13 +62,14 @@ void Track::AddPowers(std::span<const Block> blocks, const Guarded& latest,
     Guard{Guard::kLongestReach, 0}.Apply({rises, rises + count}, 0, count,
                                          slopes);
   for (int64_t i = 0; i < count;) {
-    const double limit = latest.BendLimit(begin + i);
+    const Guard guard = latest.ByBends(begin + i);
     for (const int64_t stop =
              std::min(count, latest.GroupEnd(begin + i) - begin);
          i < stop; ++i) {
-      const double slope = kClip * std::abs(slopes[i]) > limit ? slopes[i] : 0;
+      const double slope =
+          kClip * std::abs(slopes[i]) > guard.limit ? slopes[i] : 0;
       const double step =
-          std::min(std::abs(rises[i] - slope), 1.5 * limit) * per_unit;
+          std::min(std::abs(rises[i] - slope), guard.StepLimit()) * per_unit;
       slopes[i] = step * step / 2;
     }
   }

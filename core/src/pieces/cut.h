@@ -1,7 +1,7 @@
 // A change in a finished series, as it passes from stage to stage.
 
-#ifndef BMS_CORE_BATCH_CUT_H_
-#define BMS_CORE_BATCH_CUT_H_
+#ifndef BMS_CORE_PIECES_CUT_H_
+#define BMS_CORE_PIECES_CUT_H_
 
 #include <cstdint>
 
@@ -25,4 +25,4 @@ struct Cut {
 
 }  // namespace bms
 
-#endif  // BMS_CORE_BATCH_CUT_H_
+#endif  // BMS_CORE_PIECES_CUT_H_
