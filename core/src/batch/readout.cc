@@ -14,18 +14,27 @@ namespace {
 constexpr double kFoundedBar = 12;
 constexpr double kFoundedShare = 0.33;
 // An edge of so many times C's z² stands, whatever the curve says.
-constexpr double kSureEdge = 6;
+constexpr double kSureEdge = 8;
 // A change that no cut tells needs so many times C's z².
 constexpr double kSureMove = 3;
 // Levels shorter than this are in doubt where the curve is lifted so far.
 constexpr double kShortLevel = 128;
 constexpr double kWanderLift = 2;
+// The z² that each stair must gain on a line, as a cut gains some by chance.
+constexpr double kStairPrice = 5.5;
+// An edge on a drift is a part of it from this width on.
+constexpr int64_t kVerySoft = 64;
 // A soft edge with less than this share of a move's shift is only a part of it.
 constexpr double kMostOfAMove = 0.8;
 
 std::vector<Stretch> StretchesOf(std::span<const Cut> cuts) {
   std::vector<Stretch> stretches;
-  for (const Cut& cut : cuts) stretches.push_back({cut.begin, cut.end});
+  for (const Cut& cut : cuts) {
+    // A soft edge may have taken in stairs that are far beyond it.
+    const auto reach = static_cast<int64_t>(kEdgeWidths * cut.width);
+    stretches.push_back({std::max(cut.begin, cut.place - reach),
+                         std::min(cut.end, cut.place + reach)});
+  }
   return stretches;
 }
 
@@ -96,24 +105,54 @@ bool BatchReadout::IsFounded(const Cut& cut, int64_t begin, int64_t end,
   const auto shorter =
       static_cast<double>(std::min(cut.place - begin, end - cut.place));
   const NoiseCurve& curve = gauge_.CurveOf(cut.place - 1, cut.place + 1);
-  return shorter >= kShortLevel || curve.Lift(shorter) < kWanderLift;
+  return (cut.width == 0 && shorter >= kShortLevel) ||
+         curve.Lift(shorter) < kWanderLift;
+}
+
+// Whether the cuts within a short drift leave clearly less scatter than its
+// line.
+bool BatchReadout::AreStairs(std::span<const Cut> cuts,
+                             const Move& drift) const {
+  if (drift.end - drift.begin >= kDriftReadings) return false;
+  double lead = track_.LineOf(drift.begin, drift.end).misfit();
+  int begin = drift.begin;
+  for (const Cut& cut : CutsAt(cuts, drift.begin, drift.end)) {
+    if (cut.place <= begin || cut.place >= drift.end) continue;
+    lead -= track_.LineOf(begin, cut.place).scatter +
+            kStairPrice * gauge_.Power(drift.begin, drift.end);
+    begin = static_cast<int>(cut.place);
+  }
+  return lead > track_.LineOf(begin, drift.end).scatter;
 }
 
 // Levels fit a drift as stairs or a very soft edge, and coarse digits show it
 // so.
-bool BatchReadout::IsOnADrift(const Cut& cut, const Jump& jump) const {
-  const Piece& piece = PieceAt(static_cast<int>(cut.place));
-  if (piece.slope_z2 > 0 && piece.line.count >= kDriftReadings &&
-      (cut.width == 0 || 4 * cut.width >= kDriftReadings) &&
-      piece.begin + kShortestLevel < cut.place &&
-      cut.place + kShortestLevel < piece.end)
-    return true;
-  const auto move =
-      std::ranges::lower_bound(moves_, cut.place - kSettle, {}, &Move::end);
-  return move != moves_.end() && move->kind == EventKind::kDrift &&
-         move->begin <= cut.place &&
-         (cut.width >= kDriftReadings ||
-          IsOneDigit(jump.shift * track_.unit(), series_.quantum()));
+void BatchReadout::DropOnDrifts(std::vector<Cut>& cuts) const {
+  std::vector<bool> dropped(cuts.size());
+  for (const Move& drift : moves_) {
+    if (drift.kind != EventKind::kDrift) continue;
+    const bool stairs = AreStairs(cuts, drift);
+    for (const Cut& cut :
+         CutsAt(cuts, drift.begin - kSettle, drift.end + kSettle)) {
+      const auto move =
+          std::ranges::lower_bound(moves_, cut.place - kSettle, {}, &Move::end);
+      const bool changes =
+          std::any_of(move, move + std::min<ptrdiff_t>(2, moves_.end() - move),
+                      [&](const Move& near) {
+                        return near.kind == EventKind::kChange &&
+                               near.begin <= cut.place + kSettle;
+                      });
+      const int64_t reach =
+          std::min({int64_t{kSettle}, cut.place, series_.size() - cut.place});
+      const double shift = track_.Reading(cut.place, cut.place + reach) -
+                           track_.Reading(cut.place - reach, cut.place);
+      if (!changes && (IsOneDigit(shift, series_.quantum()) ||
+                       (!stairs && (cut.width == 0 || cut.width >= kVerySoft))))
+        dropped[&cut - cuts.data()] = true;
+    }
+  }
+  std::erase_if(cuts,
+                [&](const Cut& cut) { return dropped[&cut - cuts.data()]; });
 }
 
 void BatchReadout::DropUnfounded(std::vector<Cut>& cuts) const {
@@ -126,10 +165,10 @@ void BatchReadout::DropUnfounded(std::vector<Cut>& cuts) const {
     const Jump jump =
         gauge_.Clearest({static_cast<int>(begin)}, static_cast<int>(cut.place),
                         {static_cast<int>(end)}, kShortestLevel);
-    const bool founded = IsFounded(cut, begin, end, jump);
-    if (founded && !IsOnADrift(cut, jump)) kept.push_back(cut);
+    if (IsFounded(cut, begin, end, jump)) kept.push_back(cut);
   }
   cuts = std::move(kept);
+  DropOnDrifts(cuts);
 }
 
 void BatchReadout::LocaliseLevels(std::span<const Cut> cuts,
@@ -142,7 +181,7 @@ void BatchReadout::LocaliseLevels(std::span<const Cut> cuts,
         cuts, std::min<int64_t>(move.begin, move.location.low - kShortestLevel),
         std::max<int64_t>(move.end, move.location.high + kShortestLevel));
     // Both must know the same two levels.
-    if (near.size() != 1) continue;
+    if (near.size() != 1 || &left == &right) continue;
     const size_t k = near.data() - cuts.data();
     if ((k > 0 && cuts[k - 1].begin > left.begin + kShortestLevel) ||
         (k + 1 < cuts.size() && cuts[k + 1].end < right.end - kShortestLevel))

@@ -46,7 +46,8 @@ class BatchReadout {
  private:
   bool IsFounded(const Cut& cut, int64_t begin, int64_t end,
                  const Jump& jump) const;
-  bool IsOnADrift(const Cut& cut, const Jump& jump) const;
+  bool AreStairs(std::span<const Cut> cuts, const Move& drift) const;
+  void DropOnDrifts(std::vector<Cut>& cuts) const;
   Step StepOf(const Move& move) const;
   const Piece& PieceAt(int bound) const;
 

@@ -10,6 +10,9 @@ namespace {
 
 // A stroke that is so many times slower than a move is no part of it.
 constexpr double kUnlikePace = 8;
+// Nor is one that is so many times slower, and over this share of its size.
+constexpr double kDomePace = 3;
+constexpr double kDomeShare = 0.7;
 // A jump is one of its own if it is so many times steeper than a slope beside
 // it that runs its way, or against it.
 constexpr double kJumpPace = 5;
@@ -107,6 +110,11 @@ std::vector<Stroke> JoinStrokes(const Gauge& gauge,
       if (next.size * move.size <= 0 ||
           rest >= std::max<double>(kShortestLevel, slopes / 2) ||
           std::abs(next.size) / (next.width + rest) * kUnlikePace < move.pace())
+        return false;
+      // The tail of a curve is smaller than its steep part. The slope of a dome
+      // beside an edge is not.
+      if (move.begin < move.end && next.pace() * kDomePace < move.pace() &&
+          std::abs(next.size) > kDomeShare * std::abs(move.size))
         return false;
       taken[k] = true;
       move = joined;

@@ -17,6 +17,9 @@ constexpr double kSuspectBar = 12;
 constexpr double kLeastNoiseSteps = 10;
 // A change of noise waits so long, for the level to show whether it has moved.
 constexpr double kNoiseWait = 192;
+// The guard follows the noise, and moves the mean of skewed readings a little
+// as it does. A longer level would show that as a change.
+constexpr int64_t kLongestLevel = 24'576;
 // The noise is surveyed again when its readings have grown by one part in so
 // many.
 constexpr int64_t kSurveysInAnAge = 4;
@@ -35,7 +38,8 @@ class Trial {
         settings_(settings),
         closing_(closing),
         belief_(belief),
-        from_(track_.BoundFrom(belief.start)),
+        from_(track_.BoundFrom(std::max(
+            belief.start, track_.Place(track_.size()) - kLongestLevel))),
         size_(track_.size()) {}
 
   Verdict Run() {

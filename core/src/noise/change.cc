@@ -26,8 +26,7 @@ std::optional<NoiseChange> FindNoiseChange(const Track& track, int from, int to,
   // How often the last digit flickers depends on the level, not on the noise.
   const double floor =
       std::pow(known.quantum / track.unit(), 2) / 4 +
-      kFaintest *
-          std::max(pooled, std::pow(known.sd / track.unit(), 2) * kFaintest);
+      kFaintest * std::max(pooled, std::pow(known.sd / track.unit(), 2));
   const double doubt = PowerDoubt(known.grain / track.unit(), pooled + floor);
   NoiseChange best;
   const auto offer = [&](int bound) {

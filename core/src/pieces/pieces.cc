@@ -62,8 +62,13 @@ class PieceFitter {
       weakest.pop();
       if (stamp != stamps[k]) continue;
       Piece& left = pieces[previous[k]];
-      if (gain >= bar_ && Stands(left, pieces[k])) continue;
-      left = Make(left.begin, pieces[k].end, left.line.Then(pieces[k].line));
+      const Piece joined =
+          Make(left.begin, pieces[k].end, left.line.Then(pieces[k].line));
+      // The gain allows for one slope through both, which must itself reach C.
+      if (gain >= (joined.slope_z2 > 0 ? bar_ : SlopePrice()) &&
+          Stands(left, pieces[k]))
+        continue;
+      left = joined;
       next[previous[k]] = next[k];
       if (next[k] < count) previous[next[k]] = previous[k];
       offer(previous[k]);
@@ -130,7 +135,8 @@ class PieceFitter {
 
   // A flat piece that lies between its neighbours may be a stair of a slope,
   // which rises too little to show it alone. It then rises by about its smaller
-  // jump, and its cuts are its evidence. So it may be for the last piece.
+  // jump, and its cuts are its evidence. So may the last piece be, and
+  // the first if it has the slope of the next.
   void SlopeStairs(std::vector<Piece>& pieces) const {
     const std::vector<Piece> flat = pieces;
     const auto gap = [&](size_t k) {
@@ -159,6 +165,11 @@ class PieceFitter {
                              : 0);
       if (slopes) pieces[k].slope_z2 = bar_;
     }
+    if (flat.size() > 1 && flat[0].slope_z2 == 0 &&
+        flat[0].line.count >= kSettle &&
+        flat[0].line.Gain(pieces[1].slope()) >
+            kStairLead * gauge_.Power(flat[0].begin, flat[0].end))
+      pieces[0].slope_z2 = bar_;
   }
 
  private:
@@ -235,7 +246,12 @@ class PieceFitter {
     // Two stairs of a slope each rise too little to show it, but together they
     // do, and it accounts for their jump.
     const double leverage = left.line.leverage() + right.line.leverage();
-    if (leverage <= 0) return true;
+    // In independent noise the gain has seen to that.
+    if (leverage <= 0 ||
+        gauge_.CurveOf(left.begin, right.end)
+                .Lift(std::min(left.line.count, right.line.count)) <
+            kLouder * kLouder)
+      return true;
     const double slope = (left.line.rise + right.line.rise) / leverage;
     const double variance =
         2 *
