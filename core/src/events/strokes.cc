@@ -12,7 +12,7 @@ namespace {
 constexpr double kUnlikePace = 8;
 // Nor is one that is so many times slower, and over this share of its size.
 constexpr double kDomePace = 3;
-constexpr double kDomeShare = 0.7;
+constexpr double kDomeShare = 0.4;
 // A jump is one of its own if it is so many times steeper than a slope beside
 // it that runs its way, or against it.
 constexpr double kJumpPace = 5;
