@@ -58,6 +58,8 @@ struct CalibrationSummary {
   std::vector<Delay> delays;
 };
 
+struct Channel;
+
 // All shifts, limits and deviations are in the readings' units.
 struct Calibration {
   Profile profile = Profile::kRobust;
@@ -101,11 +103,28 @@ struct Calibration {
   double least_shift_percent = 0;
   // A value that the instrument sends for a failed reading. It is missing.
   std::optional<double> error_code;
+  // Channels that are judged together. The figures above are then those of
+  // their common part, but the budget is the whole instrument's.
+  std::vector<Channel> channels = {};
+};
+
+// A reading is the channel's own part, plus its gain times the common part's
+// departure from the mean of all channels' levels. While a calibration learns,
+// only the name is known.
+struct Channel {
+  std::string name;
+  double level = 0;
+  double gain = 0;
+  double gain_error = 0;  // Its standard error.
+  // The shares of its cells that were empty, and that repeated the last.
+  double missing_share = 0;
+  double repeat_share = 0;
+  Calibration own = {};  // Of its own part. It learns if that never moved.
 };
 
 // The calibration of a stream that has no training.
 Calibration LearningCalibration();
-// The same with a smallest shift, budget, prior or least distance.
+// The same with a smallest shift, budget, prior, least distance or channels.
 absl::StatusOr<Calibration> LearningCalibration(
     const CalibrationOptions& options);
 

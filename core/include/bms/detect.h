@@ -47,6 +47,9 @@ struct DetectOptions {
   std::optional<double> min_shift;
   // The same as a percentage of the level before the change.
   std::optional<double> min_shift_percent;
+  // Robust profile only: the names of channels that are judged together. The
+  // readings are then cells, row after row, and indices count rows.
+  std::vector<std::string> channels = {};
 };
 
 struct Change {
@@ -67,6 +70,9 @@ struct Change {
   double boundary = 0;
   double boundary_low = 0;
   double boundary_high = 0;
+  // As in Event.
+  std::optional<bool> common = {};
+  std::vector<NamedChannel> channels = {};
 };
 
 struct Detection {

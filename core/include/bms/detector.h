@@ -38,6 +38,9 @@ struct DetectorStatus {
   double correlation = 0;
   int repeats = 1;
   std::optional<double> error_code;  // A value that is taken as missing.
+  // Of several channels, those that are stuck or missing now. The figures above
+  // are the common part's, but spikes are counted in every part.
+  std::vector<NamedChannel> faults = {};
 };
 
 // What a detector remembers of its readings, for plots.
@@ -73,6 +76,8 @@ class Detector {
   // Takes the next readings. `coordinates` holds a finite time or position for
   // each, or is empty; a stream should keep to one or the other. Coordinates
   // of another length are refused with kInvalidArgument, and nothing is taken.
+  // Under a calibration with channels, the values are whole rows, and indices,
+  // coordinates and counts are those of rows.
   Pushed Push(std::span<const double> values,
               std::span<const double> coordinates, std::vector<Event>& events);
   void Push(std::span<const double> values, std::vector<Event>& events) {
@@ -86,7 +91,8 @@ class Detector {
   // start a new block.
   void Finish(std::vector<Event>& events);
 
-  // Goes on under another calibration. Indices and counts carry over.
+  // Goes on under another calibration, which has the same channels. Indices
+  // and counts carry over.
   void Switch(const Calibration& calibration, std::vector<Event>& events);
 
   int64_t next_index() const;
@@ -98,8 +104,9 @@ class Detector {
   static absl::StatusOr<Detector> Restore(const Calibration& calibration,
                                           std::string_view state);
 
- private:
   class Impl;
+
+ private:
   std::unique_ptr<Impl> impl_;
 };
 

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace bms {
@@ -25,6 +26,22 @@ struct Excerpt {
   std::vector<double> coordinates;  // Empty if the stream has none.
 
   bool operator==(const Excerpt&) const = default;
+};
+
+// What a channel did apart from the rest.
+enum class ChannelFault {
+  kLevel,    // Its level moved.
+  kNoise,    // Its noise changed.
+  kStuck,    // It repeats one value.
+  kMissing,  // Its cells are empty.
+};
+
+struct NamedChannel {
+  std::string name;
+  double shift = 0;  // In its own units. It is 0 unless its level moved.
+  ChannelFault fault = ChannelFault::kLevel;
+
+  bool operator==(const NamedChannel&) const = default;
 };
 
 // Every number in an event is finite.
@@ -61,6 +78,11 @@ struct Event {
   // ripple and repeats all raise.
   double correlation_before = 0;
   double correlation_after = 0;
+  // Set only for several channels: whether their common part moved, and those
+  // that moved apart from it, the clearest first. The levels and the excerpt
+  // are the common part's if it moved, and otherwise the first channel's.
+  std::optional<bool> common = {};
+  std::vector<NamedChannel> channels = {};
 
   bool operator==(const Event&) const = default;
 };

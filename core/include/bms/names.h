@@ -30,6 +30,9 @@ template <>
 inline constexpr auto kNames<EventKind> = std::to_array<std::string_view>(
     {"change", "warning", "retraction", "drift", "noise"});
 template <>
+inline constexpr auto kNames<ChannelFault> =
+    std::to_array<std::string_view>({"level", "noise", "stuck", "missing"});
+template <>
 inline constexpr auto kNames<ChangeModel> =
     std::to_array<std::string_view>({"none", "mean", "covariance", "both"});
 

@@ -4,6 +4,7 @@
 #define BMS_SIMULATE_H_
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace bms {
@@ -24,6 +25,8 @@ struct Simulation {
   std::vector<int64_t> changes;
   std::vector<int64_t> drifts = {};         // Where the level begins to slope,
   std::vector<int64_t> noise_changes = {};  // and where only the noise changes.
+  // If there are any, the values are their cells, row after row.
+  std::vector<std::string> channels = {};
 };
 
 // Noise whose level goes up and down by `shift` every `every` > 0 readings.
@@ -47,6 +50,11 @@ Simulation SimulateDmos(uint64_t seed);
 // noise at 1,500 and drifts from 3,000 to 3,800. Its noise triples at 5,000,
 // and at 6,000 it sticks.
 Simulation SimulateMonitor(uint64_t seed);
+
+// 4,000 spiky rows of 16 diodes, d0 to d15, each with its own gain and 0.2% of
+// noise, in a beam that fluctuates by 1%. The beam falls by 10% at 1,000. Diode
+// d5 gains 0.5% at 2,000, and d11 dies at 3,000. A quiet array does none of it.
+Simulation SimulateArray(uint64_t seed, bool quiet = false);
 
 }  // namespace bms
 
