@@ -177,4 +177,28 @@ Simulation SimulateMonitor(uint64_t seed) {
   return simulation;
 }
 
+Simulation SimulateArray(uint64_t seed, bool quiet) {
+  constexpr int kWidth = 16, kCount = 4000;
+  constexpr int kFall = 1000, kGain = 2000, kDeath = 3000;
+  constexpr int kGaining = 5, kDying = 11;
+  const std::vector<double> beam = DrawNoise(Noise::kCorrelated, kCount, seed);
+  Simulation simulation = {
+      DrawNoise(Noise::kSpiked, int64_t{kCount} * kWidth, ~seed), {}, {}};
+  if (!quiet) simulation.changes = {kFall, kGain, kDeath};
+  for (int j = 0; j < kWidth; ++j) {
+    simulation.channels.push_back("d" + std::to_string(j));
+    // The same diodes for every seed.
+    const double gain = 80 + 2.5 * (j * 7 % kWidth);
+    for (int i = 0; i < kCount; ++i) {
+      double dose = 1 + 0.01 * beam[i];
+      if (!quiet && i >= kFall) dose *= 0.9;
+      if (!quiet && i >= kGain && j == kGaining) dose *= 1.005;
+      if (!quiet && i >= kDeath && j == kDying) dose = 0;
+      double& cell = simulation.values[i * kWidth + j];
+      cell = gain * (dose + 0.002 * cell);
+    }
+  }
+  return simulation;
+}
+
 }  // namespace bms
