@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(bms VERSION 0.2.0 DESCRIPTION "Streaming change-point detection" LANGUAGES C CXX)
+project(bms VERSION 0.3.0 DESCRIPTION "Streaming change-point detection" LANGUAGES C CXX)
 
 option(BMS_BUILD_SERVER "Build bmsd" ${PROJECT_IS_TOP_LEVEL})
 option(BMS_BUILD_CLIENT "Build the client library, which needs gRPC" ON)

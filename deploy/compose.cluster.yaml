@@ -1,7 +1,7 @@
 # Three nodes on one PostgreSQL, to try failover on one machine. As in compose.yaml, every
 # port is published on loopback only.
 x-node: &node
-  image: bms:0.2.0
+  image: bms:0.3.0
   restart: unless-stopped
   environment:
     BMSD_ALLOW_INSECURE: "1"

@@ -3,7 +3,7 @@
 services:
   bmsd:
     build: ..
-    image: bms:0.2.0
+    image: bms:0.3.0
     restart: unless-stopped
     environment:
       BMSD_ALLOW_INSECURE: "1"

@@ -20,7 +20,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: bmsd
-          image: bms:0.2.0
+          image: bms:0.3.0
           env:
             - {name: BMSD_TLS_CERT, value: /etc/bms/tls/tls.crt}
             - {name: BMSD_TLS_KEY, value: /etc/bms/tls/tls.key}
