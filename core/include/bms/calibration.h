@@ -116,6 +116,7 @@ struct Channel {
   double level = 0;
   double gain = 0;
   double gain_error = 0;  // Its standard error.
+  double spread = 0;  // Its noise, by which it is weighed in the common part.
   // The shares of its cells that were empty, and that repeated the last.
   double missing_share = 0;
   double repeat_share = 0;
