@@ -1,6 +1,7 @@
 #include "common/json.h"
 
 #include <cmath>
+#include <span>
 
 #include "bms/names.h"
 #include "common/times.h"
@@ -19,6 +20,10 @@ Json OrNull(const std::optional<absl::Time>& time) {
 
 Json OrNull(const std::string& text) {
   return text.empty() ? Json() : Json(text);
+}
+
+Json OrNull(const std::vector<std::string>& names) {
+  return names.empty() ? Json() : Json(names);
 }
 
 Json OnlyIf(bool applies, double value) {
@@ -52,7 +57,23 @@ void PutBoundary(Json& record, const T& change, Axis axis) {
   record["boundary_utc"] = Utc(axis, change.boundary);
 }
 
-Json FiniteOrNull(const std::vector<double>& numbers) {
+Json ListOf(const std::vector<NamedChannel>& channels) {
+  Json list = Json::array();
+  for (const NamedChannel& channel : channels) {
+    list.push_back({{"name", channel.name},
+                    {"shift", channel.shift},
+                    {"fault", Name(channel.fault)}});
+  }
+  return list;
+}
+
+template <typename T>
+void PutChannels(Json& record, const T& change) {
+  record["common"] = OrNull(change.common);
+  record["channels"] = change.common ? ListOf(change.channels) : Json();
+}
+
+Json FiniteOrNull(std::span<const double> numbers) {
   Json list = Json::array();
   for (const double number : numbers) {
     list.push_back(OnlyIf(std::isfinite(number), number));
@@ -76,6 +97,7 @@ Json Flatten(const Change& change, Axis axis,
   record["log_bayes_factor"] = change.log_bayes_factor;
   record["posterior"] = change.posterior;
   PutBoundary(record, change, axis);
+  PutChannels(record, change);
   return record;
 }
 
@@ -102,6 +124,7 @@ Json Flatten(const StoredEvent& event, bool stored) {
   record["correlation_before"] = OnlyIf(noise, event.correlation_before);
   record["correlation_after"] = OnlyIf(noise, event.correlation_after);
   if (stored) record["unit"] = OrNull(event.unit);
+  PutChannels(record, event);
   return record;
 }
 
@@ -163,6 +186,8 @@ Json Flatten(const StoredStream& stream) {
   record["last_coordinate"] = OrNull(stream.last_coordinate);
   record["min_shift"] = OrNull(stream.min_shift);
   record["min_shift_percent"] = OrNull(stream.min_shift_percent);
+  record["channels"] = OrNull(stream.channels);
+  record["faults"] = stream.channels.empty() ? Json() : ListOf(detector.faults);
   return record;
 }
 
@@ -189,6 +214,7 @@ Json Flatten(const StoredCalibration& calibration) {
   record["least_shift"] = calibration.least_shift;
   record["least_shift_percent"] = calibration.least_shift_percent;
   record["error_code"] = OrNull(calibration.error_code);
+  record["channels"] = OrNull(calibration.channels);
   return record;
 }
 
@@ -241,7 +267,15 @@ Json ToJson(const Excerpt& excerpt) {
 Json ToJson(const ReadingPage& page) {
   Json json;
   json["first_index"] = page.first_index;
-  json["values"] = FiniteOrNull(page.values);
+  if (!page.channels.empty()) json["channels"] = page.channels;
+  if (const size_t width = RowWidth(page.channels); width > 1) {
+    Json& rows = json["rows"] = Json::array();
+    for (size_t at = 0; at + width <= page.values.size(); at += width) {
+      rows.push_back(FiniteOrNull({&page.values[at], width}));
+    }
+  } else {
+    json["values"] = FiniteOrNull(page.values);
+  }
   if (page.axis != Axis::kIndex) {
     json[page.axis == Axis::kTime ? "times" : "positions"] =
         FiniteOrNull(page.coordinates);
@@ -256,6 +290,11 @@ Json ToJson(const BucketList& list) {
   Json json;
   Json& buckets = json["buckets"] = Json::array();
   for (const Bucket& bucket : list.buckets) buckets.push_back(Flatten(bucket));
+  for (const OwnPart& part : list.own_parts) {
+    json["own_parts"].push_back({{"channel", part.channel},
+                                 {"noise_sd", part.noise_sd},
+                                 {"means", FiniteOrNull(part.means)}});
+  }
   PutKept(json, list);
   return json;
 }

@@ -17,8 +17,9 @@ namespace bms::common {
 using Json = nlohmann::ordered_json;
 
 // A flat record has the same keys whatever it holds, with null for what does
-// not apply. `coordinate` is the time or position at the change's index. An
-// event that is not `stored` has no cursor, stream, calibration or create_time.
+// not apply. Only "channels" and "faults" hold lists. `coordinate` is the time
+// or position at the change's index. An event that is not `stored` has no
+// cursor, stream, calibration or create_time.
 Json Flatten(const Change& change, Axis axis, std::optional<double> coordinate);
 Json Flatten(const StoredEvent& event, bool stored = true);
 Json Flatten(const Event& event, Axis axis);  // As one that is not stored.

@@ -1,4 +1,4 @@
-// Requests that are refused before they are sent.
+// What the client refuses by itself.
 
 #ifndef BMS_CLIENT_SRC_CHECKS_H_
 #define BMS_CLIENT_SRC_CHECKS_H_
@@ -14,6 +14,11 @@ namespace bms::internal {
 // of the cause.
 absl::Status CheckUtf8(const google::protobuf::MessageLite& request);
 absl::Status CheckFilter(const EventFilter& filter);
+absl::Status CheckWholeRows(size_t cell_count, size_t width);
+
+// A server from before channels ignores them, and answers with none.
+absl::Status CheckServerTook(const std::vector<std::string>& channels,
+                             int count_in_answer);
 
 }  // namespace bms::internal
 

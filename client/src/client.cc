@@ -47,13 +47,15 @@ absl::StatusOr<Response> Ask(const SharedConnection& connection,
 
 using Series = std::vector<std::span<const double>>;
 
-// Sends each series in parts that suit the link, and are far below the limit on
-// messages. Returns early if the call ends.
+// Sends each series in whole rows, in parts that suit the link and are far
+// below the limit on messages. Returns early if the call ends.
 template <typename Request>
 void WriteSeries(const Attempt& attempt, grpc::ClientWriter<Request>& call,
-                 const Series& series, std::span<const double> coordinates,
+                 const Series& series, size_t width,
+                 std::span<const double> coordinates,
                  const Progress& progress) {
-  const size_t reading_bytes = sizeof(double) * (coordinates.empty() ? 1 : 2);
+  const size_t row_bytes =
+      sizeof(double) * (width + (coordinates.empty() ? 0 : 1));
   double total = 0;
   for (const std::span<const double> values : series) total += values.size();
   double sent = 0;
@@ -67,9 +69,12 @@ void WriteSeries(const Attempt& attempt, grpc::ClientWriter<Request>& call,
           return attempt.context->TryCancel();
         }
       }
-      const std::span<const double> part = values.subspan(
-          at, std::min<size_t>({kMaxBatchSize, values.size() - at,
-                                pacer.part_bytes() / reading_bytes}));
+      const size_t rows =
+          std::max<size_t>(std::min<size_t>(kMaxBatchSize / width,
+                                            pacer.part_bytes() / row_bytes),
+                           1);
+      const std::span<const double> part =
+          values.subspan(at, std::min(rows * width, values.size() - at));
       Request request;
       request.mutable_values()->Add(part.begin(), part.end());
       if constexpr (requires { request.new_series(); }) {
@@ -77,12 +82,13 @@ void WriteSeries(const Attempt& attempt, grpc::ClientWriter<Request>& call,
       }
       if constexpr (requires { request.coordinates(); }) {
         if (!coordinates.empty()) {
-          const auto along = coordinates.subspan(at, part.size());
+          const auto along =
+              coordinates.subspan(at / width, part.size() / width);
           request.mutable_coordinates()->Add(along.begin(), along.end());
         }
       }
       if (!call.Write(request)) return;
-      pacer.Sent(part.size() * reading_bytes);
+      pacer.Sent(part.size() / width * row_bytes);
       at += part.size();
       sent += part.size();
     }
@@ -97,7 +103,7 @@ absl::StatusOr<Response> Upload(const SharedConnection& connection,
                                     Stub::*method)(grpc::ClientContext*,
                                                    Response*),
                                 const Request& first, const Series& series,
-                                const Progress& progress,
+                                const Progress& progress, size_t width = 1,
                                 std::span<const double> coordinates = {}) {
   BMS_RETURN_IF_ERROR(internal::CheckUtf8(first));
   Response response;
@@ -108,7 +114,7 @@ absl::StatusOr<Response> Upload(const SharedConnection& connection,
   BMS_RETURN_IF_ERROR(Repeat(connection, [&](const Attempt& attempt) {
     const auto call = (*attempt.stub.*method)(attempt.context.get(), &response);
     if (call->Write(first))
-      WriteSeries(attempt, *call, series, coordinates, report);
+      WriteSeries(attempt, *call, series, width, coordinates, report);
     call->WritesDone();
     const grpc::Status status = call->Finish();
     return wanted ? status : grpc::Status::OK;  // Which ends the attempts.
@@ -149,6 +155,17 @@ Request Named(const std::string& name) {
   return request;
 }
 
+absl::StatusOr<StoredStream> CreateWith(const SharedConnection& connection,
+                                        v1::CreateStreamRequest& request,
+                                        const StreamOptions& options) {
+  internal::SetStreamOptions(options, request);
+  BMS_ASSIGN_OR_RETURN(const v1::Stream made,
+                       Ask(connection, &Stub::CreateStream, request));
+  BMS_RETURN_IF_ERROR(
+      internal::CheckServerTook(options.channels, made.channels_size()));
+  return FromMessage(made);
+}
+
 }  // namespace
 
 absl::StatusOr<Client> Client::Create(const ClientOptions& options) {
@@ -166,9 +183,14 @@ absl::StatusOr<StoredCalibration> Client::CreateCalibration(
     const CalibrationOptions& options) const {
   auto first = Named<v1::CreateCalibrationRequest>(name);
   *first.mutable_options() = ToMessage(options);
-  return Convert(Upload(connection_, &Stub::CreateCalibration, first,
-                        {training.begin(), training.end()},
-                        options.detect.progress));
+  const std::vector<std::string>& channels = options.detect.channels;
+  BMS_ASSIGN_OR_RETURN(const v1::Calibration made,
+                       Upload(connection_, &Stub::CreateCalibration, first,
+                              {training.begin(), training.end()},
+                              options.detect.progress, RowWidth(channels)));
+  BMS_RETURN_IF_ERROR(
+      internal::CheckServerTook(channels, made.channels_size()));
+  return FromMessage(made);
 }
 
 absl::StatusOr<StoredCalibration> Client::ImportCalibration(
@@ -202,16 +224,14 @@ absl::StatusOr<StoredStream> Client::CreateStream(
     const StreamOptions& options) const {
   auto request = Named<v1::CreateStreamRequest>(name);
   request.set_calibration(calibration);
-  internal::SetStreamOptions(options, request);
-  return Convert(Ask(connection_, &Stub::CreateStream, request));
+  return CreateWith(connection_, request, options);
 }
 
 absl::StatusOr<StoredStream> Client::CreateLearningStream(
     const std::string& name, const StreamOptions& options) const {
   auto request = Named<v1::CreateStreamRequest>(name);
   request.set_learn(true);
-  internal::SetStreamOptions(options, request);
-  return Convert(Ask(connection_, &Stub::CreateStream, request));
+  return CreateWith(connection_, request, options);
 }
 
 absl::StatusOr<StoredStream> Client::GetStream(const std::string& name) const {
@@ -249,10 +269,12 @@ absl::Status Client::DeleteStream(const std::string& name) const {
 
 absl::Status Client::ListReadings(
     const std::string& stream, const ReadingRange& range,
-    const std::function<absl::Status(const ReadingPage&)>& take) const {
+    const std::function<absl::Status(const ReadingPage&)>& take,
+    const std::string& channel) const {
   v1::ListReadingsRequest request;
   request.set_stream(stream);
   request.set_page_size(kMaxBatchSize);
+  request.set_channel(channel);
   *request.mutable_range() = ToMessage(range);
   if (!range.to_index) {  // Or a fast stream would never come to an end.
     BMS_ASSIGN_OR_RETURN(const StoredStream now, GetStream(stream));
@@ -269,12 +291,14 @@ absl::Status Client::ListReadings(
   }
 }
 
-absl::StatusOr<BucketList> Client::ListBuckets(const std::string& stream,
-                                               const ReadingRange& range,
-                                               int points) const {
+absl::StatusOr<BucketList> Client::ListBuckets(
+    const std::string& stream, const ReadingRange& range, int points,
+    const BucketOptions& options) const {
   v1::ListBucketsRequest request;
   request.set_stream(stream);
   request.set_points(points);
+  request.set_channel(options.channel);
+  request.set_own_parts(options.own_parts);
   *request.mutable_range() = ToMessage(range);
   return Convert(Ask(connection_, &Stub::ListBuckets, request));
 }
@@ -307,18 +331,24 @@ absl::StatusOr<Detection> Client::Detect(std::span<const double> values,
 absl::StatusOr<Detection> Client::Detect(std::span<const double> values,
                                          std::span<const double> coordinates,
                                          const DetectOptions& options) const {
-  if (!coordinates.empty() && coordinates.size() != values.size()) {
+  const size_t width = RowWidth(options.channels);
+  BMS_RETURN_IF_ERROR(internal::CheckWholeRows(values.size(), width));
+  if (!coordinates.empty() && coordinates.size() != values.size() / width) {
     return absl::InvalidArgumentError(
-        absl::StrCat(values.size(), " readings came with ", coordinates.size(),
-                     " coordinates: give one for each"));
+        absl::StrCat(values.size() / width, " readings came with ",
+                     coordinates.size(), " coordinates: give one for each"));
   }
   v1::DetectRequest first;
   *first.mutable_options() = ToMessage(options);
   for (const auto kind :
        {v1::EVENT_KIND_CHANGE, v1::EVENT_KIND_DRIFT, v1::EVENT_KIND_NOISE})
     first.add_kinds(kind);
-  return Convert(Upload(connection_, &Stub::Detect, first, {values},
-                        options.progress, coordinates));
+  BMS_ASSIGN_OR_RETURN(const v1::DetectResponse found,
+                       Upload(connection_, &Stub::Detect, first, {values},
+                              options.progress, width, coordinates));
+  BMS_RETURN_IF_ERROR(
+      internal::CheckServerTook(options.channels, found.channels_size()));
+  return FromMessage(found);
 }
 
 absl::StatusOr<Classification> Client::Classify(

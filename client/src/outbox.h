@@ -3,6 +3,7 @@
 #ifndef BMS_CLIENT_SRC_OUTBOX_H_
 #define BMS_CLIENT_SRC_OUTBOX_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -17,13 +18,14 @@ namespace bms::internal {
 // Not thread-safe, but a batch that Take has given out never changes again.
 class Outbox {
  public:
-  Outbox(int64_t next_index, int batch_size, bool after_clock_change)
-      : batch_size_(batch_size),
+  Outbox(int64_t next_index, int width, int batch_size, bool after_clock_change)
+      : width_(width),
+        batch_rows_(std::max(batch_size / width, 1)),
         after_clock_change_(after_clock_change),
         acknowledged_index_(next_index),
         next_index_(next_index) {}
 
-  // Adds as many readings as fit in one batch, and returns how many.
+  // Adds as many rows as fit in one batch, and returns how many.
   size_t Add(std::span<const double> values, Axis axis,
              std::span<const double> coordinates);
   void Skip(int64_t count);
@@ -47,7 +49,8 @@ class Outbox {
   void StartBatch();
   void Split(size_t place, int count);
 
-  int batch_size_;
+  int width_;  // Of a row.
+  int batch_rows_;
   bool after_clock_change_;  // Every batch declares it.
   int64_t acknowledged_index_;
   int64_t next_index_;

@@ -24,7 +24,9 @@ namespace bms {
 class Writer::Impl {
  public:
   Impl(std::shared_ptr<internal::Connection> connection, WriterOptions options)
-      : options_(std::move(options)), retrier_(std::move(connection)) {}
+      : options_(std::move(options)),
+        width_(RowWidth(options_.stream.channels)),
+        retrier_(std::move(connection)) {}
 
   ~Impl() {
     retrier_.Cancel();
@@ -59,6 +61,7 @@ class Writer::Impl {
   void Send(Call& call);
 
   const WriterOptions options_;
+  const int width_;
   internal::Retrier retrier_;
   v1::IngestRequest opening_;
   StoredStream stream_;
@@ -91,7 +94,14 @@ absl::Status Writer::Impl::Open(const std::string& stream) {
   });
   std::unique_lock lock(mutex_);
   progressed_.wait(lock, [this] { return outbox_ || !error_.ok(); });
-  return outbox_ ? absl::OkStatus() : error_;
+  if (!outbox_) return error_;
+  if (options_.stream.channels.empty() && !stream_.channels.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("stream '", stream, "' has ", stream_.channels.size(),
+                     " channels: name them, and send whole rows"));
+  }
+  return internal::CheckServerTook(options_.stream.channels,
+                                   stream_.channels.size());
 }
 
 // Returns only with an error.
@@ -118,7 +128,7 @@ absl::Status Writer::Impl::Converse(Call& call, grpc::ClientContext& context) {
     if (!outbox_) {
       stream_ = common::FromMessage(response.stream());
       learning_ = response.learning();
-      outbox_.emplace(response.next_index(), options_.batch_size,
+      outbox_.emplace(response.next_index(), width_, options_.batch_size,
                       options_.after_clock_change);
     }
     outbox_->Rewind();
@@ -176,21 +186,23 @@ void Writer::Impl::Send(Call& call) {
 
 absl::Status Writer::Impl::Write(std::span<const double> values, Axis axis,
                                  std::span<const double> coordinates) {
-  if (coordinates.size() != (axis == Axis::kIndex ? 0 : values.size())) {
+  BMS_RETURN_IF_ERROR(internal::CheckWholeRows(values.size(), width_));
+  const size_t rows = values.size() / width_;
+  if (coordinates.size() != (axis == Axis::kIndex ? 0 : rows)) {
     return absl::InvalidArgumentError(absl::StrCat(
-        values.size(), " readings came with ", coordinates.size(),
+        rows, " readings came with ", coordinates.size(),
         " coordinates for the axis '", std::string(Name(axis)), "'"));
   }
   std::unique_lock lock(mutex_);
   while (!values.empty()) {
     progressed_.wait(lock, [this] {
       return !error_.ok() ||
-             outbox_->next_index() - outbox_->acknowledged_index() <
-                 options_.max_unacknowledged;
+             outbox_->next_index() - outbox_->acknowledged_index() <=
+                 (options_.max_unacknowledged - 1) / width_;
     });
     BMS_RETURN_IF_ERROR(error_);
     const size_t count = outbox_->Add(values, axis, coordinates);
-    values = values.subspan(count);
+    values = values.subspan(count * width_);
     if (axis != Axis::kIndex) coordinates = coordinates.subspan(count);
     sendable_.notify_one();
   }

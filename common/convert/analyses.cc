@@ -131,10 +131,14 @@ v1::ClassifyResponse ToMessage(const Classification& classification) {
     added.set_probability(change.probability);
     Copy(change.before, added.mutable_before());
     Copy(change.after, added.mutable_after());
+    Fill(added.mutable_channels(), change.channels);
   }
   message.set_row_count(classification.row_count);
   message.set_missing_count(classification.missing_count);
   Fill(message.mutable_spike_indices(), classification.spike_indices);
+  Fill(message.mutable_cautions(), classification.cautions);
+  Fill(message.mutable_constant_channels(), classification.constant_channels);
+  Fill(message.mutable_channels(), classification.channels);
   return message;
 }
 
@@ -153,11 +157,15 @@ Classification FromMessage(const v1::ClassifyResponse& message) {
                               .model = FromWire<ChangeModel>(change.model()),
                               .probability = change.probability(),
                               .before = PartOf(change.before()),
-                              .after = PartOf(change.after())});
+                              .after = PartOf(change.after()),
+                              .channels = ToVector(change.channels())});
   }
   result.row_count = message.row_count();
   result.missing_count = message.missing_count();
   result.spike_indices = ToVector(message.spike_indices());
+  result.cautions = ToVector(message.cautions());
+  result.constant_channels = ToVector(message.constant_channels());
+  result.channels = ToVector(message.channels());
   return result;
 }
 

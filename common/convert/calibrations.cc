@@ -82,6 +82,9 @@ v1::Calibration ToMessage(const Calibration& calibration) {
   message.set_least_shift(calibration.least_shift);
   message.set_least_shift_percent(calibration.least_shift_percent);
   if (calibration.error_code) message.set_error_code(*calibration.error_code);
+  for (const Channel& channel : calibration.channels) {
+    message.add_channels(channel.name);
+  }
   return message;
 }
 
@@ -104,6 +107,7 @@ StoredCalibration FromMessage(const v1::Calibration& message) {
   calibration.least_shift = message.least_shift();
   calibration.least_shift_percent = message.least_shift_percent();
   calibration.error_code = If(message.has_error_code(), message.error_code());
+  calibration.channels = ToVector(message.channels());
   return calibration;
 }
 

@@ -58,6 +58,28 @@ inline absl::Time TimeOf(const google::protobuf::Timestamp& message) {
          absl::Nanoseconds(message.nanos());
 }
 
+inline void WriteChannels(
+    const std::vector<NamedChannel>& channels,
+    google::protobuf::RepeatedPtrField<v1::NamedChannel>* field) {
+  field->Clear();
+  for (const NamedChannel& channel : channels) {
+    v1::NamedChannel& added = *field->Add();
+    added.set_name(channel.name);
+    added.set_shift(channel.shift);
+    added.set_fault(ToWire<v1::ChannelFault>(channel.fault));
+  }
+}
+
+inline std::vector<NamedChannel> ReadChannels(
+    const google::protobuf::RepeatedPtrField<v1::NamedChannel>& field) {
+  std::vector<NamedChannel> channels;
+  for (const v1::NamedChannel& channel : field) {
+    channels.push_back({channel.name(), channel.shift(),
+                        FromWire<ChannelFault>(channel.fault())});
+  }
+  return channels;
+}
+
 // Changes and events share these fields, in the core and in the API.
 template <typename From, typename Message>
 void WriteShift(const From& from, Message& message) {
@@ -70,6 +92,8 @@ void WriteShift(const From& from, Message& message) {
   message.set_boundary(from.boundary);
   message.set_boundary_low(from.boundary_low);
   message.set_boundary_high(from.boundary_high);
+  if (from.common) message.set_common(*from.common);
+  WriteChannels(from.channels, message.mutable_channels());
 }
 
 template <typename Message, typename To>
@@ -83,6 +107,8 @@ void ReadShift(const Message& message, To& to) {
   to.boundary = message.boundary();
   to.boundary_low = message.boundary_low();
   to.boundary_high = message.boundary_high();
+  to.common = If(message.has_common(), message.common());
+  to.channels = ReadChannels(message.channels());
 }
 
 // A range of readings and a filter of events share these.
@@ -100,6 +126,7 @@ Message MethodMessage(const DetectOptions& options) {
   Message message;
   message.set_profile(ToWire<v1::Profile>(options.profile));
   message.set_window(options.window);
+  Fill(message.mutable_channels(), options.channels);
   if (options.change_count) message.set_change_count(*options.change_count);
   if (options.min_shift) message.set_min_shift(*options.min_shift);
   if (options.min_shift_percent) {
@@ -122,6 +149,7 @@ absl::StatusOr<DetectOptions> MethodOf(const Message& message) {
   BMS_ASSIGN_OR_RETURN(options.profile,
                        CheckedFromWire<Profile>("profile", message.profile()));
   options.window = message.window();
+  options.channels = ToVector(message.channels());
   if (message.has_change_count()) options.change_count = message.change_count();
 
   const v1::Prior& prior = message.prior();

@@ -48,6 +48,7 @@ v1::ListReadingsResponse ToMessage(const ReadingPage& page) {
        page.coordinates);
   message.set_more(page.more);
   message.set_next_index(page.next_index);
+  Fill(message.mutable_channels(), page.channels);
   return message;
 }
 
@@ -59,6 +60,7 @@ ReadingPage FromMessage(const v1::ListReadingsResponse& message) {
                                                        : message.positions());
   page.more = message.more();
   page.next_index = message.next_index();
+  page.channels = ToVector(message.channels());
   return page;
 }
 
@@ -80,6 +82,12 @@ v1::ListBucketsResponse ToMessage(const BucketList& list) {
     added.set_coordinate_of_max(bucket.coordinate_of_max);
     added.set_after_break(bucket.after_break);
   }
+  for (const OwnPart& part : list.own_parts) {
+    v1::OwnPart& added = *message.add_own_parts();
+    added.set_channel(part.channel);
+    added.set_noise_sd(part.noise_sd);
+    Fill(added.mutable_means(), part.means);
+  }
   return message;
 }
 
@@ -99,6 +107,10 @@ BucketList FromMessage(const v1::ListBucketsResponse& message) {
                             .coordinate_of_min = bucket.coordinate_of_min(),
                             .coordinate_of_max = bucket.coordinate_of_max(),
                             .after_break = bucket.after_break()});
+  }
+  for (const v1::OwnPart& part : message.own_parts()) {
+    list.own_parts.push_back(
+        {part.channel(), part.noise_sd(), ToVector(part.means())});
   }
   return list;
 }

@@ -13,6 +13,7 @@ void CopyStatus(const DetectorStatus& status, v1::Stream& stream) {
   stream.set_learning(status.learning);
   stream.set_correlation(status.correlation);
   stream.set_repeats(status.repeats);
+  WriteChannels(status.faults, stream.mutable_faults());
   stream.clear_level();
   stream.clear_noise_ratio();
   stream.clear_open_warning_index();
@@ -57,6 +58,7 @@ StoredStream FromMessage(const v1::Stream& message) {
   detector.correlation = message.correlation();
   detector.repeats = std::max(message.repeats(), 1);
   detector.error_code = If(message.has_error_code(), message.error_code());
+  detector.faults = ReadChannels(message.faults());
   stream.values_crc32 = message.values_crc32();
   stream.create_time = TimeOf(message.create_time());
   if (message.has_last_reading_time()) {
@@ -74,6 +76,7 @@ StoredStream FromMessage(const v1::Stream& message) {
   stream.min_shift = If(message.has_min_shift(), message.min_shift());
   stream.min_shift_percent =
       If(message.has_min_shift_percent(), message.min_shift_percent());
+  stream.channels = ToVector(message.channels());
   return stream;
 }
 

@@ -51,6 +51,8 @@ std::string CsvRow(const Json& record) {
   for (const Json& cell : record) {
     if (cell.is_string()) {
       line += CsvText(cell.get<std::string>());
+    } else if (cell.is_array()) {
+      line += CsvText(common::Dump(cell));
     } else if (!cell.is_null()) {
       line += cell.dump();
     }

@@ -71,14 +71,16 @@ class Client {
 
   // Gives `take` the stream's kept readings in the range, a page at a time, up
   // to those that it has now. There is at least one page, which may be empty.
-  // An error from `take` ends the call, and is returned.
+  // An error from `take` ends the call, and is returned. A stream with channels
+  // gives whole rows, or only the readings of the `channel` named.
   absl::Status ListReadings(
       const std::string& stream, const ReadingRange& range,
-      const std::function<absl::Status(const ReadingPage&)>& take) const;
+      const std::function<absl::Status(const ReadingPage&)>& take,
+      const std::string& channel = "") const;
   // The same readings, summed up in at most `points` buckets, for a plot.
-  absl::StatusOr<BucketList> ListBuckets(const std::string& stream,
-                                         const ReadingRange& range,
-                                         int points) const;
+  absl::StatusOr<BucketList> ListBuckets(
+      const std::string& stream, const ReadingRange& range, int points,
+      const BucketOptions& options = {}) const;
 
   absl::StatusOr<StoredEvent> GetEvent(int64_t cursor) const;
   // The latest `count` events at most, in order of cursor.
@@ -94,6 +96,8 @@ class Client {
   absl::StatusOr<Classification> Classify(
       std::span<const double> values, std::span<const std::string> channels,
       const ClassifyOptions& options = {}) const;
+  // Of a stream with channels it takes at most kMaxChannels, first those that
+  // the event names, and lists them in Classification::channels.
   absl::StatusOr<Classification> ClassifyEvent(
       int64_t cursor, const ClassifyOptions& options = {}) const;
 

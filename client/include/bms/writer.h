@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
@@ -22,6 +23,10 @@ struct StreamOptions {
   // For a new stream that learns: as in CalibrationOptions.
   std::optional<double> min_shift = {};
   std::optional<double> min_shift_percent = {};
+  // The channels that are judged together, in the order of a row's cells. A new
+  // stream that learns is given these. Any other has its own or its
+  // calibration's, and a writer must name exactly those.
+  std::vector<std::string> channels = {};
 };
 
 struct WriterOptions {
@@ -30,7 +35,8 @@ struct WriterOptions {
   std::string calibration;
   // The most readings in a message. A reading never waits for a batch to fill:
   // batches hold what was written while the one before was being sent. On a
-  // slow link they are cut smaller.
+  // slow link they are cut smaller. With channels this and the next count
+  // cells, and a message holds at least one row.
   int batch_size = 4096;
   // Write blocks while this many readings await their acknowledgement.
   int64_t max_unacknowledged = 1 << 20;
@@ -63,7 +69,8 @@ class Writer {
   const StoredStream& stream() const;
 
   // Queues the next readings. NaN marks a missing one. `coordinates` holds a
-  // time or position for each, and is empty if `axis` is kIndex.
+  // time or position for each, and is empty if `axis` is kIndex. With channels,
+  // the values are whole rows, and indices and coordinates are those of rows.
   absl::Status Write(std::span<const double> values, Axis axis = Axis::kIndex,
                      std::span<const double> coordinates = {});
   absl::Status Write(double value) { return Write({&value, 1}); }

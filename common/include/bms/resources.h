@@ -3,6 +3,7 @@
 #ifndef BMS_RESOURCES_H_
 #define BMS_RESOURCES_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -25,6 +26,11 @@ inline constexpr auto kNames<Axis> =
 // The calibration of the streams that learn their own noise.
 inline constexpr char kLearnedCalibration[] = "(learned)";
 
+// The cells in a row of these channels. One series has none, and one cell.
+inline int RowWidth(const std::vector<std::string>& channels) {
+  return std::max(static_cast<int>(channels.size()), 1);
+}
+
 // The figures are those of bms::Calibration.
 struct StoredCalibration {
   std::string name;
@@ -41,6 +47,7 @@ struct StoredCalibration {
   double least_shift = 0;
   double least_shift_percent = 0;
   std::optional<double> error_code = {};
+  std::vector<std::string> channels = {};  // None for one series.
 };
 
 // What a stream's latest readings say of its sensor.
@@ -74,6 +81,8 @@ struct StoredStream {
   // The smallest shift of a stream that learns, if it was given one.
   std::optional<double> min_shift = {};
   std::optional<double> min_shift_percent = {};
+  // Those judged together, or none for one series. Indices then count rows.
+  std::vector<std::string> channels = {};
 };
 
 // Selects the readings that meet all of the bounds that are set. A range
@@ -98,9 +107,11 @@ struct KeptReadings {
 struct ReadingPage : KeptReadings {
   int64_t first_index = 0;
   std::vector<double> values;
-  std::vector<double> coordinates;  // Empty, or one for each value.
+  std::vector<double> coordinates;  // Empty, or one for each index.
   bool more = false;                // The range goes on, at next_index.
   int64_t next_index = 0;
+  // If there are any, the values are their cells, row after row.
+  std::vector<std::string> channels = {};
 };
 
 // Consecutive readings summed up, missing ones left out. The coordinates equal
@@ -122,8 +133,23 @@ struct Bucket {
   bool after_break = false;
 };
 
+// What a channel does apart from the common part.
+struct OwnPart {
+  std::string channel;
+  double noise_sd = 0;  // Of one reading.
+  // For each bucket, its distance from its usual level, or NaN if it is empty.
+  std::vector<double> means;
+};
+
+// What to sum up of a stream with channels. By default, their common part.
+struct BucketOptions {
+  std::string channel = {};  // The readings of this one instead.
+  bool own_parts = false;    // With the common part, each channel's own too.
+};
+
 struct BucketList : KeptReadings {
   std::vector<Bucket> buckets;  // In order of index.
+  std::vector<OwnPart> own_parts = {};
 };
 
 struct StoredEvent : Event {

@@ -60,6 +60,7 @@ struct ClassifiedChange {
   double probability = 0;  // Of that model, by the median factor.
   Moments before;
   Moments after;
+  std::vector<std::string> channels = {};  // Those that moved.
 };
 
 struct Classification {
@@ -78,6 +79,10 @@ struct Classification {
   int64_t missing_count = 0;  // Rows skipped because a cell was missing.
   // Rows left out as a cell was a spike.
   std::vector<int64_t> spike_indices = {};
+  std::vector<std::string> cautions = {};           // A sentence each.
+  std::vector<std::string> constant_channels = {};  // They were passed over.
+  // Set by a server that chose the columns: see Client::ClassifyEvent.
+  std::vector<std::string> channels = {};
 };
 
 // `values` holds the cells row after row, and `channels` names the columns. A

@@ -20,10 +20,12 @@ PROFILE_ROBUST: Profile
 PROFILE_UNSPECIFIED: Profile
 
 class Change(_message.Message):
-    __slots__ = ["boundary", "boundary_high", "boundary_low", "index", "index_high", "index_low", "level_after", "level_before", "log_bayes_factor", "posterior", "shift"]
+    __slots__ = ["boundary", "boundary_high", "boundary_low", "channels", "common", "index", "index_high", "index_low", "level_after", "level_before", "log_bayes_factor", "posterior", "shift"]
     BOUNDARY_FIELD_NUMBER: _ClassVar[int]
     BOUNDARY_HIGH_FIELD_NUMBER: _ClassVar[int]
     BOUNDARY_LOW_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    COMMON_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     INDEX_HIGH_FIELD_NUMBER: _ClassVar[int]
     INDEX_LOW_FIELD_NUMBER: _ClassVar[int]
@@ -35,6 +37,8 @@ class Change(_message.Message):
     boundary: float
     boundary_high: float
     boundary_low: float
+    channels: _containers.RepeatedCompositeFieldContainer[_event_pb2.NamedChannel]
+    common: bool
     index: int
     index_high: int
     index_low: int
@@ -43,21 +47,23 @@ class Change(_message.Message):
     log_bayes_factor: float
     posterior: float
     shift: float
-    def __init__(self, index: _Optional[int] = ..., index_low: _Optional[int] = ..., index_high: _Optional[int] = ..., level_before: _Optional[float] = ..., level_after: _Optional[float] = ..., shift: _Optional[float] = ..., log_bayes_factor: _Optional[float] = ..., posterior: _Optional[float] = ..., boundary: _Optional[float] = ..., boundary_low: _Optional[float] = ..., boundary_high: _Optional[float] = ...) -> None: ...
+    def __init__(self, index: _Optional[int] = ..., index_low: _Optional[int] = ..., index_high: _Optional[int] = ..., level_before: _Optional[float] = ..., level_after: _Optional[float] = ..., shift: _Optional[float] = ..., log_bayes_factor: _Optional[float] = ..., posterior: _Optional[float] = ..., boundary: _Optional[float] = ..., boundary_low: _Optional[float] = ..., boundary_high: _Optional[float] = ..., common: bool = ..., channels: _Optional[_Iterable[_Union[_event_pb2.NamedChannel, _Mapping]]] = ...) -> None: ...
 
 class ClassifiedChange(_message.Message):
-    __slots__ = ["after", "before", "index", "model", "probability"]
+    __slots__ = ["after", "before", "channels", "index", "model", "probability"]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     BEFORE_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     after: Moments
     before: Moments
+    channels: _containers.RepeatedScalarFieldContainer[str]
     index: int
     model: ChangeModel
     probability: float
-    def __init__(self, index: _Optional[int] = ..., model: _Optional[_Union[ChangeModel, str]] = ..., probability: _Optional[float] = ..., before: _Optional[_Union[Moments, _Mapping]] = ..., after: _Optional[_Union[Moments, _Mapping]] = ...) -> None: ...
+    def __init__(self, index: _Optional[int] = ..., model: _Optional[_Union[ChangeModel, str]] = ..., probability: _Optional[float] = ..., before: _Optional[_Union[Moments, _Mapping]] = ..., after: _Optional[_Union[Moments, _Mapping]] = ..., channels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ClassifyEventRequest(_message.Message):
     __slots__ = ["cursor", "options"]
@@ -92,10 +98,13 @@ class ClassifyRequest(_message.Message):
     def __init__(self, options: _Optional[_Union[ClassifyOptions, _Mapping]] = ..., channels: _Optional[_Iterable[str]] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ClassifyResponse(_message.Message):
-    __slots__ = ["arithmetic", "both_location", "changes", "covariance_location", "geometric", "mean_location", "median", "missing_count", "model", "row_count", "spike_indices", "verdict"]
+    __slots__ = ["arithmetic", "both_location", "cautions", "changes", "channels", "constant_channels", "covariance_location", "geometric", "mean_location", "median", "missing_count", "model", "row_count", "spike_indices", "verdict"]
     ARITHMETIC_FIELD_NUMBER: _ClassVar[int]
     BOTH_LOCATION_FIELD_NUMBER: _ClassVar[int]
+    CAUTIONS_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    CONSTANT_CHANNELS_FIELD_NUMBER: _ClassVar[int]
     COVARIANCE_LOCATION_FIELD_NUMBER: _ClassVar[int]
     GEOMETRIC_FIELD_NUMBER: _ClassVar[int]
     MEAN_LOCATION_FIELD_NUMBER: _ClassVar[int]
@@ -107,7 +116,10 @@ class ClassifyResponse(_message.Message):
     VERDICT_FIELD_NUMBER: _ClassVar[int]
     arithmetic: ModelPosterior
     both_location: LocationPosterior
+    cautions: _containers.RepeatedScalarFieldContainer[str]
     changes: _containers.RepeatedCompositeFieldContainer[ClassifiedChange]
+    channels: _containers.RepeatedScalarFieldContainer[str]
+    constant_channels: _containers.RepeatedScalarFieldContainer[str]
     covariance_location: LocationPosterior
     geometric: ModelPosterior
     mean_location: LocationPosterior
@@ -117,23 +129,25 @@ class ClassifyResponse(_message.Message):
     row_count: int
     spike_indices: _containers.RepeatedScalarFieldContainer[int]
     verdict: str
-    def __init__(self, verdict: _Optional[str] = ..., model: _Optional[_Union[ChangeModel, str]] = ..., arithmetic: _Optional[_Union[ModelPosterior, _Mapping]] = ..., geometric: _Optional[_Union[ModelPosterior, _Mapping]] = ..., median: _Optional[_Union[ModelPosterior, _Mapping]] = ..., mean_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., covariance_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., both_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[ClassifiedChange, _Mapping]]] = ..., row_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, verdict: _Optional[str] = ..., model: _Optional[_Union[ChangeModel, str]] = ..., arithmetic: _Optional[_Union[ModelPosterior, _Mapping]] = ..., geometric: _Optional[_Union[ModelPosterior, _Mapping]] = ..., median: _Optional[_Union[ModelPosterior, _Mapping]] = ..., mean_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., covariance_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., both_location: _Optional[_Union[LocationPosterior, _Mapping]] = ..., changes: _Optional[_Iterable[_Union[ClassifiedChange, _Mapping]]] = ..., row_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ..., cautions: _Optional[_Iterable[str]] = ..., constant_channels: _Optional[_Iterable[str]] = ..., channels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class DetectOptions(_message.Message):
-    __slots__ = ["change_count", "min_shift", "min_shift_percent", "prior", "profile", "window"]
+    __slots__ = ["change_count", "channels", "min_shift", "min_shift_percent", "prior", "profile", "window"]
     CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
     MIN_SHIFT_PERCENT_FIELD_NUMBER: _ClassVar[int]
     PRIOR_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     change_count: int
+    channels: _containers.RepeatedScalarFieldContainer[str]
     min_shift: float
     min_shift_percent: float
     prior: Prior
     profile: Profile
     window: int
-    def __init__(self, profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ..., min_shift_percent: _Optional[float] = ...) -> None: ...
+    def __init__(self, profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ..., min_shift_percent: _Optional[float] = ..., channels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class DetectRequest(_message.Message):
     __slots__ = ["coordinates", "kinds", "options", "values"]
@@ -148,9 +162,10 @@ class DetectRequest(_message.Message):
     def __init__(self, options: _Optional[_Union[DetectOptions, _Mapping]] = ..., values: _Optional[_Iterable[float]] = ..., coordinates: _Optional[_Iterable[float]] = ..., kinds: _Optional[_Iterable[_Union[_event_pb2.EventKind, str]]] = ...) -> None: ...
 
 class DetectResponse(_message.Message):
-    __slots__ = ["cautions", "changes", "events", "missing_count", "noise_sd", "profile", "reading_count", "spike_indices", "window"]
+    __slots__ = ["cautions", "changes", "channels", "events", "missing_count", "noise_sd", "profile", "reading_count", "spike_indices", "window"]
     CAUTIONS_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     EVENTS_FIELD_NUMBER: _ClassVar[int]
     MISSING_COUNT_FIELD_NUMBER: _ClassVar[int]
     NOISE_SD_FIELD_NUMBER: _ClassVar[int]
@@ -160,6 +175,7 @@ class DetectResponse(_message.Message):
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     cautions: _containers.RepeatedScalarFieldContainer[str]
     changes: _containers.RepeatedCompositeFieldContainer[Change]
+    channels: _containers.RepeatedScalarFieldContainer[str]
     events: _containers.RepeatedCompositeFieldContainer[_event_pb2.Event]
     missing_count: int
     noise_sd: float
@@ -167,7 +183,7 @@ class DetectResponse(_message.Message):
     reading_count: int
     spike_indices: _containers.RepeatedScalarFieldContainer[int]
     window: int
-    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., reading_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ..., noise_sd: _Optional[float] = ..., cautions: _Optional[_Iterable[str]] = ..., events: _Optional[_Iterable[_Union[_event_pb2.Event, _Mapping]]] = ...) -> None: ...
+    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., profile: _Optional[_Union[Profile, str]] = ..., window: _Optional[int] = ..., reading_count: _Optional[int] = ..., missing_count: _Optional[int] = ..., spike_indices: _Optional[_Iterable[int]] = ..., noise_sd: _Optional[float] = ..., cautions: _Optional[_Iterable[str]] = ..., events: _Optional[_Iterable[_Union[_event_pb2.Event, _Mapping]]] = ..., channels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class LocationPosterior(_message.Message):
     __slots__ = ["indices", "probabilities"]

@@ -15,35 +15,35 @@ from bms.v1 import analysis_pb2 as bms_dot_v1_dot_analysis__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x62ms/v1/calibration.proto\x12\x06\x62ms.v1\x1a\x15\x62ms/v1/analysis.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb0\x02\n\x12\x43\x61librationOptions\x12 \n\x07profile\x18\x01 \x01(\x0e\x32\x0f.bms.v1.Profile\x12\x0e\n\x06window\x18\x02 \x01(\x05\x12\x1c\n\x05prior\x18\x03 \x01(\x0b\x32\r.bms.v1.Prior\x12\x19\n\x0c\x63hange_count\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\x16\n\tmin_shift\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12%\n\x18\x66\x61lse_alarms_per_million\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1e\n\x11min_shift_percent\x18\x07 \x01(\x01H\x03\x88\x01\x01\x42\x0f\n\r_change_countB\x0c\n\n_min_shiftB\x1b\n\x19_false_alarms_per_millionB\x14\n\x12_min_shift_percent\"7\n\x05\x44\x65lay\x12\r\n\x05shift\x18\x01 \x01(\x01\x12\x0f\n\x07warning\x18\x02 \x01(\x03\x12\x0e\n\x06\x63hange\x18\x03 \x01(\x03\"9\n\x04Rung\x12\x0e\n\x06window\x18\x01 \x01(\x05\x12\x0e\n\x06spread\x18\x02 \x01(\x01\x12\x11\n\tthreshold\x18\x03 \x01(\x01\"\x80\x02\n\x12\x43\x61librationSummary\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61utions\x18\x02 \x03(\t\x12#\n\x04rule\x18\x03 \x01(\x0e\x32\x15.bms.v1.ThresholdRule\x12\x16\n\x0esmallest_shift\x18\x04 \x01(\x01\x12\r\n\x05\x64\x65lay\x18\x05 \x01(\x03\x12 \n\x18\x66\x61lse_alarms_per_million\x18\x06 \x01(\x01\x12\x1e\n\x16training_reading_count\x18\x07 \x01(\x03\x12\x1d\n\x15training_change_count\x18\x08 \x01(\x03\x12\x1d\n\x06\x64\x65lays\x18\t \x03(\x0b\x32\r.bms.v1.Delay\"\xf5\x02\n\x0b\x43\x61libration\x12\x0c\n\x04name\x18\x01 \x01(\t\x12/\n\x0b\x63reate_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12 \n\x07profile\x18\x03 \x01(\x0e\x32\x0f.bms.v1.Profile\x12\x0e\n\x06window\x18\x04 \x01(\x05\x12\r\n\x05log_c\x18\x05 \x01(\x01\x12\x11\n\tthreshold\x18\x06 \x01(\x01\x12\x10\n\x08noise_sd\x18\x07 \x01(\x01\x12+\n\x07summary\x18\x08 \x01(\x0b\x32\x1a.bms.v1.CalibrationSummary\x12\x0c\n\x04\x66ile\x18\t \x01(\t\x12\x1c\n\x06ladder\x18\n \x03(\x0b\x32\x0c.bms.v1.Rung\x12\x0e\n\x06learns\x18\x0b \x01(\x08\x12\x13\n\x0bleast_shift\x18\x0c \x01(\x01\x12\x1b\n\x13least_shift_percent\x18\r \x01(\x01\x12\x17\n\nerror_code\x18\x0e \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_error_code\"y\n\x18\x43reateCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12+\n\x07options\x18\x02 \x01(\x0b\x32\x1a.bms.v1.CalibrationOptions\x12\x0e\n\x06values\x18\x03 \x03(\x01\x12\x12\n\nnew_series\x18\x04 \x01(\x08\"6\n\x18ImportCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x66ile\x18\x02 \x01(\t\"%\n\x15GetCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"@\n\x17ListCalibrationsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"^\n\x18ListCalibrationsResponse\x12)\n\x0c\x63\x61librations\x18\x01 \x03(\x0b\x32\x13.bms.v1.Calibration\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"(\n\x18\x44\x65leteCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t*\x96\x01\n\rThresholdRule\x12\x1e\n\x1aTHRESHOLD_RULE_UNSPECIFIED\x10\x00\x12 \n\x1cTHRESHOLD_RULE_TRAINED_SHIFT\x10\x01\x12\x1c\n\x18THRESHOLD_RULE_MIN_SHIFT\x10\x02\x12%\n!THRESHOLD_RULE_FALSE_ALARM_BUDGET\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x62ms/v1/calibration.proto\x12\x06\x62ms.v1\x1a\x15\x62ms/v1/analysis.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc2\x02\n\x12\x43\x61librationOptions\x12 \n\x07profile\x18\x01 \x01(\x0e\x32\x0f.bms.v1.Profile\x12\x0e\n\x06window\x18\x02 \x01(\x05\x12\x1c\n\x05prior\x18\x03 \x01(\x0b\x32\r.bms.v1.Prior\x12\x19\n\x0c\x63hange_count\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\x16\n\tmin_shift\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12%\n\x18\x66\x61lse_alarms_per_million\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1e\n\x11min_shift_percent\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x10\n\x08\x63hannels\x18\x08 \x03(\tB\x0f\n\r_change_countB\x0c\n\n_min_shiftB\x1b\n\x19_false_alarms_per_millionB\x14\n\x12_min_shift_percent\"7\n\x05\x44\x65lay\x12\r\n\x05shift\x18\x01 \x01(\x01\x12\x0f\n\x07warning\x18\x02 \x01(\x03\x12\x0e\n\x06\x63hange\x18\x03 \x01(\x03\"9\n\x04Rung\x12\x0e\n\x06window\x18\x01 \x01(\x05\x12\x0e\n\x06spread\x18\x02 \x01(\x01\x12\x11\n\tthreshold\x18\x03 \x01(\x01\"\x80\x02\n\x12\x43\x61librationSummary\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61utions\x18\x02 \x03(\t\x12#\n\x04rule\x18\x03 \x01(\x0e\x32\x15.bms.v1.ThresholdRule\x12\x16\n\x0esmallest_shift\x18\x04 \x01(\x01\x12\r\n\x05\x64\x65lay\x18\x05 \x01(\x03\x12 \n\x18\x66\x61lse_alarms_per_million\x18\x06 \x01(\x01\x12\x1e\n\x16training_reading_count\x18\x07 \x01(\x03\x12\x1d\n\x15training_change_count\x18\x08 \x01(\x03\x12\x1d\n\x06\x64\x65lays\x18\t \x03(\x0b\x32\r.bms.v1.Delay\"\x87\x03\n\x0b\x43\x61libration\x12\x0c\n\x04name\x18\x01 \x01(\t\x12/\n\x0b\x63reate_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12 \n\x07profile\x18\x03 \x01(\x0e\x32\x0f.bms.v1.Profile\x12\x0e\n\x06window\x18\x04 \x01(\x05\x12\r\n\x05log_c\x18\x05 \x01(\x01\x12\x11\n\tthreshold\x18\x06 \x01(\x01\x12\x10\n\x08noise_sd\x18\x07 \x01(\x01\x12+\n\x07summary\x18\x08 \x01(\x0b\x32\x1a.bms.v1.CalibrationSummary\x12\x0c\n\x04\x66ile\x18\t \x01(\t\x12\x1c\n\x06ladder\x18\n \x03(\x0b\x32\x0c.bms.v1.Rung\x12\x0e\n\x06learns\x18\x0b \x01(\x08\x12\x13\n\x0bleast_shift\x18\x0c \x01(\x01\x12\x1b\n\x13least_shift_percent\x18\r \x01(\x01\x12\x17\n\nerror_code\x18\x0e \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x63hannels\x18\x0f \x03(\tB\r\n\x0b_error_code\"y\n\x18\x43reateCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12+\n\x07options\x18\x02 \x01(\x0b\x32\x1a.bms.v1.CalibrationOptions\x12\x0e\n\x06values\x18\x03 \x03(\x01\x12\x12\n\nnew_series\x18\x04 \x01(\x08\"6\n\x18ImportCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x66ile\x18\x02 \x01(\t\"%\n\x15GetCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"@\n\x17ListCalibrationsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"^\n\x18ListCalibrationsResponse\x12)\n\x0c\x63\x61librations\x18\x01 \x03(\x0b\x32\x13.bms.v1.Calibration\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"(\n\x18\x44\x65leteCalibrationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t*\x96\x01\n\rThresholdRule\x12\x1e\n\x1aTHRESHOLD_RULE_UNSPECIFIED\x10\x00\x12 \n\x1cTHRESHOLD_RULE_TRAINED_SHIFT\x10\x01\x12\x1c\n\x18THRESHOLD_RULE_MIN_SHIFT\x10\x02\x12%\n!THRESHOLD_RULE_FALSE_ALARM_BUDGET\x10\x03\x62\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'bms.v1.calibration_pb2', globals())
 if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
-  _THRESHOLDRULE._serialized_start=1573
-  _THRESHOLDRULE._serialized_end=1723
+  _THRESHOLDRULE._serialized_start=1609
+  _THRESHOLDRULE._serialized_end=1759
   _CALIBRATIONOPTIONS._serialized_start=93
-  _CALIBRATIONOPTIONS._serialized_end=397
-  _DELAY._serialized_start=399
-  _DELAY._serialized_end=454
-  _RUNG._serialized_start=456
-  _RUNG._serialized_end=513
-  _CALIBRATIONSUMMARY._serialized_start=516
-  _CALIBRATIONSUMMARY._serialized_end=772
-  _CALIBRATION._serialized_start=775
-  _CALIBRATION._serialized_end=1148
-  _CREATECALIBRATIONREQUEST._serialized_start=1150
-  _CREATECALIBRATIONREQUEST._serialized_end=1271
-  _IMPORTCALIBRATIONREQUEST._serialized_start=1273
-  _IMPORTCALIBRATIONREQUEST._serialized_end=1327
-  _GETCALIBRATIONREQUEST._serialized_start=1329
-  _GETCALIBRATIONREQUEST._serialized_end=1366
-  _LISTCALIBRATIONSREQUEST._serialized_start=1368
-  _LISTCALIBRATIONSREQUEST._serialized_end=1432
-  _LISTCALIBRATIONSRESPONSE._serialized_start=1434
-  _LISTCALIBRATIONSRESPONSE._serialized_end=1528
-  _DELETECALIBRATIONREQUEST._serialized_start=1530
-  _DELETECALIBRATIONREQUEST._serialized_end=1570
+  _CALIBRATIONOPTIONS._serialized_end=415
+  _DELAY._serialized_start=417
+  _DELAY._serialized_end=472
+  _RUNG._serialized_start=474
+  _RUNG._serialized_end=531
+  _CALIBRATIONSUMMARY._serialized_start=534
+  _CALIBRATIONSUMMARY._serialized_end=790
+  _CALIBRATION._serialized_start=793
+  _CALIBRATION._serialized_end=1184
+  _CREATECALIBRATIONREQUEST._serialized_start=1186
+  _CREATECALIBRATIONREQUEST._serialized_end=1307
+  _IMPORTCALIBRATIONREQUEST._serialized_start=1309
+  _IMPORTCALIBRATIONREQUEST._serialized_end=1363
+  _GETCALIBRATIONREQUEST._serialized_start=1365
+  _GETCALIBRATIONREQUEST._serialized_end=1402
+  _LISTCALIBRATIONSREQUEST._serialized_start=1404
+  _LISTCALIBRATIONSREQUEST._serialized_end=1468
+  _LISTCALIBRATIONSRESPONSE._serialized_start=1470
+  _LISTCALIBRATIONSRESPONSE._serialized_end=1564
+  _DELETECALIBRATIONREQUEST._serialized_start=1566
+  _DELETECALIBRATIONREQUEST._serialized_end=1606
 # @@protoc_insertion_point(module_scope)

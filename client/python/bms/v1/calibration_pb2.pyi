@@ -13,7 +13,8 @@ THRESHOLD_RULE_TRAINED_SHIFT: ThresholdRule
 THRESHOLD_RULE_UNSPECIFIED: ThresholdRule
 
 class Calibration(_message.Message):
-    __slots__ = ["create_time", "error_code", "file", "ladder", "learns", "least_shift", "least_shift_percent", "log_c", "name", "noise_sd", "profile", "summary", "threshold", "window"]
+    __slots__ = ["channels", "create_time", "error_code", "file", "ladder", "learns", "least_shift", "least_shift_percent", "log_c", "name", "noise_sd", "profile", "summary", "threshold", "window"]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     ERROR_CODE_FIELD_NUMBER: _ClassVar[int]
     FILE_FIELD_NUMBER: _ClassVar[int]
@@ -28,6 +29,7 @@ class Calibration(_message.Message):
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     THRESHOLD_FIELD_NUMBER: _ClassVar[int]
     WINDOW_FIELD_NUMBER: _ClassVar[int]
+    channels: _containers.RepeatedScalarFieldContainer[str]
     create_time: _timestamp_pb2.Timestamp
     error_code: float
     file: str
@@ -42,11 +44,12 @@ class Calibration(_message.Message):
     summary: CalibrationSummary
     threshold: float
     window: int
-    def __init__(self, name: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., profile: _Optional[_Union[_analysis_pb2.Profile, str]] = ..., window: _Optional[int] = ..., log_c: _Optional[float] = ..., threshold: _Optional[float] = ..., noise_sd: _Optional[float] = ..., summary: _Optional[_Union[CalibrationSummary, _Mapping]] = ..., file: _Optional[str] = ..., ladder: _Optional[_Iterable[_Union[Rung, _Mapping]]] = ..., learns: bool = ..., least_shift: _Optional[float] = ..., least_shift_percent: _Optional[float] = ..., error_code: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., profile: _Optional[_Union[_analysis_pb2.Profile, str]] = ..., window: _Optional[int] = ..., log_c: _Optional[float] = ..., threshold: _Optional[float] = ..., noise_sd: _Optional[float] = ..., summary: _Optional[_Union[CalibrationSummary, _Mapping]] = ..., file: _Optional[str] = ..., ladder: _Optional[_Iterable[_Union[Rung, _Mapping]]] = ..., learns: bool = ..., least_shift: _Optional[float] = ..., least_shift_percent: _Optional[float] = ..., error_code: _Optional[float] = ..., channels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class CalibrationOptions(_message.Message):
-    __slots__ = ["change_count", "false_alarms_per_million", "min_shift", "min_shift_percent", "prior", "profile", "window"]
+    __slots__ = ["change_count", "channels", "false_alarms_per_million", "min_shift", "min_shift_percent", "prior", "profile", "window"]
     CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     FALSE_ALARMS_PER_MILLION_FIELD_NUMBER: _ClassVar[int]
     MIN_SHIFT_FIELD_NUMBER: _ClassVar[int]
     MIN_SHIFT_PERCENT_FIELD_NUMBER: _ClassVar[int]
@@ -54,13 +57,14 @@ class CalibrationOptions(_message.Message):
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     change_count: int
+    channels: _containers.RepeatedScalarFieldContainer[str]
     false_alarms_per_million: float
     min_shift: float
     min_shift_percent: float
     prior: _analysis_pb2.Prior
     profile: _analysis_pb2.Profile
     window: int
-    def __init__(self, profile: _Optional[_Union[_analysis_pb2.Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[_analysis_pb2.Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ..., false_alarms_per_million: _Optional[float] = ..., min_shift_percent: _Optional[float] = ...) -> None: ...
+    def __init__(self, profile: _Optional[_Union[_analysis_pb2.Profile, str]] = ..., window: _Optional[int] = ..., prior: _Optional[_Union[_analysis_pb2.Prior, _Mapping]] = ..., change_count: _Optional[int] = ..., min_shift: _Optional[float] = ..., false_alarms_per_million: _Optional[float] = ..., min_shift_percent: _Optional[float] = ..., channels: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class CalibrationSummary(_message.Message):
     __slots__ = ["cautions", "delay", "delays", "false_alarms_per_million", "rule", "smallest_shift", "text", "training_change_count", "training_reading_count"]

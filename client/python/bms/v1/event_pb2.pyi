@@ -5,6 +5,11 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
+CHANNEL_FAULT_LEVEL: ChannelFault
+CHANNEL_FAULT_MISSING: ChannelFault
+CHANNEL_FAULT_NOISE: ChannelFault
+CHANNEL_FAULT_STUCK: ChannelFault
+CHANNEL_FAULT_UNSPECIFIED: ChannelFault
 DESCRIPTOR: _descriptor.FileDescriptor
 EVENT_KIND_CHANGE: EventKind
 EVENT_KIND_DRIFT: EventKind
@@ -14,11 +19,13 @@ EVENT_KIND_UNSPECIFIED: EventKind
 EVENT_KIND_WARNING: EventKind
 
 class Event(_message.Message):
-    __slots__ = ["boundary", "boundary_high", "boundary_low", "calibration", "coordinate_slope", "correlation_after", "correlation_before", "create_time", "cursor", "detected_at_index", "excerpt", "index", "index_high", "index_low", "kind", "level_after", "level_before", "log_c", "log_r", "noise_after", "noise_before", "position", "shift", "slope", "stream", "time", "unit", "warning_index"]
+    __slots__ = ["boundary", "boundary_high", "boundary_low", "calibration", "channels", "common", "coordinate_slope", "correlation_after", "correlation_before", "create_time", "cursor", "detected_at_index", "excerpt", "index", "index_high", "index_low", "kind", "level_after", "level_before", "log_c", "log_r", "noise_after", "noise_before", "position", "shift", "slope", "stream", "time", "unit", "warning_index"]
     BOUNDARY_FIELD_NUMBER: _ClassVar[int]
     BOUNDARY_HIGH_FIELD_NUMBER: _ClassVar[int]
     BOUNDARY_LOW_FIELD_NUMBER: _ClassVar[int]
     CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    COMMON_FIELD_NUMBER: _ClassVar[int]
     COORDINATE_SLOPE_FIELD_NUMBER: _ClassVar[int]
     CORRELATION_AFTER_FIELD_NUMBER: _ClassVar[int]
     CORRELATION_BEFORE_FIELD_NUMBER: _ClassVar[int]
@@ -47,6 +54,8 @@ class Event(_message.Message):
     boundary_high: float
     boundary_low: float
     calibration: str
+    channels: _containers.RepeatedCompositeFieldContainer[NamedChannel]
+    common: bool
     coordinate_slope: float
     correlation_after: float
     correlation_before: float
@@ -71,7 +80,7 @@ class Event(_message.Message):
     time: float
     unit: str
     warning_index: int
-    def __init__(self, cursor: _Optional[int] = ..., stream: _Optional[str] = ..., kind: _Optional[_Union[EventKind, str]] = ..., index: _Optional[int] = ..., index_low: _Optional[int] = ..., index_high: _Optional[int] = ..., detected_at_index: _Optional[int] = ..., time: _Optional[float] = ..., position: _Optional[float] = ..., level_before: _Optional[float] = ..., level_after: _Optional[float] = ..., shift: _Optional[float] = ..., log_r: _Optional[float] = ..., log_c: _Optional[float] = ..., calibration: _Optional[str] = ..., warning_index: _Optional[int] = ..., excerpt: _Optional[_Union[Excerpt, _Mapping]] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., boundary: _Optional[float] = ..., boundary_low: _Optional[float] = ..., boundary_high: _Optional[float] = ..., slope: _Optional[float] = ..., coordinate_slope: _Optional[float] = ..., noise_before: _Optional[float] = ..., noise_after: _Optional[float] = ..., correlation_before: _Optional[float] = ..., correlation_after: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
+    def __init__(self, cursor: _Optional[int] = ..., stream: _Optional[str] = ..., kind: _Optional[_Union[EventKind, str]] = ..., index: _Optional[int] = ..., index_low: _Optional[int] = ..., index_high: _Optional[int] = ..., detected_at_index: _Optional[int] = ..., time: _Optional[float] = ..., position: _Optional[float] = ..., level_before: _Optional[float] = ..., level_after: _Optional[float] = ..., shift: _Optional[float] = ..., log_r: _Optional[float] = ..., log_c: _Optional[float] = ..., calibration: _Optional[str] = ..., warning_index: _Optional[int] = ..., excerpt: _Optional[_Union[Excerpt, _Mapping]] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., boundary: _Optional[float] = ..., boundary_low: _Optional[float] = ..., boundary_high: _Optional[float] = ..., slope: _Optional[float] = ..., coordinate_slope: _Optional[float] = ..., noise_before: _Optional[float] = ..., noise_after: _Optional[float] = ..., correlation_before: _Optional[float] = ..., correlation_after: _Optional[float] = ..., unit: _Optional[str] = ..., common: bool = ..., channels: _Optional[_Iterable[_Union[NamedChannel, _Mapping]]] = ...) -> None: ...
 
 class EventFilter(_message.Message):
     __slots__ = ["from_index", "kinds", "prefix", "since", "stream", "to_index", "until"]
@@ -127,6 +136,16 @@ class ListEventsResponse(_message.Message):
     next_page_token: str
     def __init__(self, events: _Optional[_Iterable[_Union[Event, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
+class NamedChannel(_message.Message):
+    __slots__ = ["fault", "name", "shift"]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SHIFT_FIELD_NUMBER: _ClassVar[int]
+    fault: ChannelFault
+    name: str
+    shift: float
+    def __init__(self, name: _Optional[str] = ..., shift: _Optional[float] = ..., fault: _Optional[_Union[ChannelFault, str]] = ...) -> None: ...
+
 class SubscribeRequest(_message.Message):
     __slots__ = ["after_cursor", "filter", "from_start", "stop_at_end"]
     AFTER_CURSOR_FIELD_NUMBER: _ClassVar[int]
@@ -148,4 +167,7 @@ class SubscribeResponse(_message.Message):
     def __init__(self, events: _Optional[_Iterable[_Union[Event, _Mapping]]] = ..., cursor: _Optional[int] = ...) -> None: ...
 
 class EventKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class ChannelFault(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
