@@ -7,7 +7,7 @@ if(BMS_GIT_URL)
   FetchContent_Declare(bms GIT_REPOSITORY ${BMS_GIT_URL} GIT_TAG origin/HEAD)
   FetchContent_MakeAvailable(bms)
 elseif(NOT TARGET bms::core)
-  find_package(bms 0.2 REQUIRED)
+  find_package(bms 0.3 REQUIRED)
 endif()
 
 add_executable(offline offline.cc)
