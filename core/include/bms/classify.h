@@ -93,6 +93,12 @@ absl::StatusOr<Classification> Classify(std::span<const double> values,
                                         std::span<const std::string> channels,
                                         const ClassifyOptions& options = {});
 
+// The same for some rows of a stream, each with its index there.
+absl::StatusOr<Classification> Classify(std::span<const double> values,
+                                        std::span<const std::string> channels,
+                                        std::span<const int64_t> indices,
+                                        const ClassifyOptions& options);
+
 // The same for the readings around an event. Indices are the stream's.
 absl::StatusOr<Classification> Classify(const Excerpt& excerpt,
                                         const ClassifyOptions& options = {});

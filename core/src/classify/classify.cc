@@ -109,6 +109,18 @@ absl::StatusOr<Classification> Classify(std::span<const double> values,
   return classify::Run(values, channels, {}, options);
 }
 
+absl::StatusOr<Classification> Classify(std::span<const double> values,
+                                        std::span<const std::string> channels,
+                                        std::span<const int64_t> indices,
+                                        const ClassifyOptions& options) {
+  if (indices.size() * channels.size() != values.size()) {
+    return absl::InvalidArgumentError(
+        fmt::format("{} cells of {} channels came with {} indices",
+                    values.size(), channels.size(), indices.size()));
+  }
+  return classify::Run(values, channels, indices, options);
+}
+
 absl::StatusOr<Classification> Classify(const Excerpt& excerpt,
                                         const ClassifyOptions& options) {
   if (excerpt.indices.size() != excerpt.values.size()) {
