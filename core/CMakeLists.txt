@@ -21,6 +21,21 @@ add_library(bms_core STATIC
   src/calibration/ladder.cc
   src/calibration/settings.cc
   src/calibration/summary.cc
+  src/calibration/validate.cc
+  src/channels/bank.cc
+  src/channels/consensus.cc
+  src/channels/finished.cc
+  src/channels/gains.cc
+  src/channels/herald.cc
+  src/channels/inquiry.cc
+  src/channels/instrument.cc
+  src/channels/joiner.cc
+  src/channels/joiner_moves.cc
+  src/channels/ledger.cc
+  src/channels/pool.cc
+  src/channels/splitter.cc
+  src/channels/training.cc
+  src/entry.cc
   src/events/describe.cc
   src/events/moves.cc
   src/events/noise_word.cc
@@ -56,10 +71,9 @@ add_library(bms_core STATIC
   src/readings/sieve.cc
   src/readings/track.cc
   src/simulate.cc
-  src/stream/detector.cc
-  src/stream/detector_impl.cc
   src/stream/format_one.cc
   src/stream/learner.cc
+  src/stream/series_detector.cc
   src/stream/state.cc
   src/stream/trace.cc)
 add_library(bms::core ALIAS bms_core)

@@ -107,7 +107,11 @@ class Detector {
   class Impl;
 
  private:
+  // Drops the events from `first` on that were not asked for.
+  void Filter(size_t first, std::vector<Event>& events) const;
+
   std::unique_ptr<Impl> impl_;
+  bool every_kind_ = false;
 };
 
 // What a detector sees in a stretch of readings, for plots.

@@ -1,4 +1,4 @@
-#include "bms/detect.h"
+#include "batch/detect.h"
 
 #include <algorithm>
 #include <cmath>
@@ -106,26 +106,9 @@ std::vector<std::string> DetectionCautions(const Fit& fit,
 
 }  // namespace
 
-absl::StatusOr<Detection> Detect(std::span<const double> values,
-                                 const DetectOptions& options) {
-  return Detect(values, {}, options);
-}
-
-absl::StatusOr<Detection> Detect(std::span<const double> values,
-                                 std::span<const double> coordinates,
-                                 const DetectOptions& options) {
-  if (!coordinates.empty() && coordinates.size() != values.size()) {
-    return absl::InvalidArgumentError(fmt::format(
-        "there are {} readings but {} times or positions; give one for each",
-        values.size(), coordinates.size()));
-  }
-  for (size_t i = 0; i < coordinates.size(); ++i) {
-    if (std::isfinite(values[i]) && !std::isfinite(coordinates[i])) {
-      return absl::InvalidArgumentError(fmt::format(
-          "the time or position at index {} is {}, but must be finite", i,
-          coordinates[i]));
-    }
-  }
+absl::StatusOr<Detection> DetectInSeries(std::span<const double> values,
+                                         std::span<const double> coordinates,
+                                         const DetectOptions& options) {
   const absl::StatusOr<Fit> fit = FitChanges(values, options);
   if (!fit.ok()) return fit.status();
   Detection detection;

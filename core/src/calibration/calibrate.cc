@@ -1,9 +1,10 @@
+#include "calibration/calibrate.h"
+
 #include <algorithm>
 #include <cmath>
 
 #include "batch/cautions.h"
 #include "batch/fit.h"
-#include "bms/calibration.h"
 #include "calibration/ladder.h"
 #include "calibration/settings.h"
 #include "calibration/summary.h"
@@ -260,7 +261,7 @@ absl::Status CalibrateRobustly(std::span<const Fit> fits,
 
 }  // namespace
 
-absl::StatusOr<Calibration> Calibrate(
+absl::StatusOr<Calibration> CalibrateSeries(
     std::span<const std::vector<double>> training,
     const CalibrationOptions& given) {
   const CalibrationOptions options = WithOwnShifts(given);
@@ -316,51 +317,13 @@ absl::StatusOr<Calibration> LearningCalibration(
   calibration.prior = options.detect.prior;
   SetWishes(options, calibration);
   calibration.summary.false_alarms_per_million = calibration.false_alarm_budget;
+  for (const std::string& name : options.detect.channels)
+    calibration.channels.push_back(
+        {.name = name, .own = LearningCalibration()});
   absl::Status status = ValidateCalibrationOptions(options);
   status.Update(Validate(calibration));
   if (!status.ok()) return status;
   return calibration;
-}
-
-absl::Status Validate(const Calibration& c) {
-  constexpr double kLeast = 1e-150;
-  constexpr double kMost = 1e150;
-  absl::Status status = Validate(c.prior);
-  status.Update(CheckRanges({
-      {"window", 1.0 * c.window, kMinWindow, kMaxWindow},
-      {"scale", c.scale, kLeast, kMost},
-      {"threshold", c.threshold, kLeast, kMost},
-      {"log_c", c.log_c, -1e300, 1e300},
-      {"noise_sd", c.noise_sd, 0, kMost},
-      {"noise_step", c.noise_step, 0, kMost},
-      {"spike_limit", c.spike_limit, 0, kMost},
-      {"long_run_sd", c.long_run_sd, 0, kMost},
-      {"correlation", c.correlation, 0, 0.99},
-      {"warning_slack", c.warning_slack, 0, kMost},
-      {"warning_clip", c.warning_clip, 0, kMost},
-      {"warning_limit", c.warning_limit, 0, kMost},
-      {"repeats", 1.0 * c.repeats, 1, kMostRepeats},
-      {"quantum", c.quantum, 0, kMost},
-      {"grain", c.grain, 0, kMost},
-      {"least_distance", 1.0 * c.least_distance,
-       c.least_distance == 0 ? 0.0 : kMinWindow, kMaxWindow},
-      {"least_shift", c.least_shift, 0, kMost},
-      {"least_shift_percent", c.least_shift_percent, 0, kMost},
-      {"error_code", c.error_code.value_or(0), -kMost, kMost},
-      {"false_alarm_budget", c.false_alarm_budget, 1e-6, 1e4},
-  }));
-  if (c.learns && (c.profile == Profile::kPaper || !c.ladder.empty()))
-    status.Update(absl::InvalidArgumentError(
-        "only a robust calibration without a ladder can learn"));
-  if (c.ladder.empty()) return status;
-  status.Update(CheckRanges({{"the number of rungs", 1.0 * c.ladder.size(),
-                              NoiseCurve::kRungs, NoiseCurve::kRungs},
-                             {"noise_sd", c.noise_sd, kLeast, kMost}}));
-  for (const Rung& rung : c.ladder)
-    status.Update(
-        CheckRanges({{"a rung's spread", rung.spread, 0, kMost},
-                     {"a rung's threshold", rung.threshold, 0, 1e300}}));
-  return status;
 }
 
 }  // namespace bms

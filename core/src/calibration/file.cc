@@ -69,6 +69,20 @@ void VisitFields(C& c, int version, Visit visit) {
   visit("/error_code", c.error_code);
 }
 
+template <typename C, typename Visit>
+void VisitChannel(C& channel, Visit visit) {
+  visit("/name", channel.name);
+  visit("/level", channel.level);
+  visit("/gain", channel.gain);
+  visit("/gain_error", channel.gain_error);
+  visit("/spread", channel.spread);
+  visit("/missing_share", channel.missing_share);
+  visit("/repeat_share", channel.repeat_share);
+  VisitFields(channel.own, kFormatVersion, [&](const char* key, auto& field) {
+    visit((std::string("/own") + key).c_str(), field);
+  });
+}
+
 // Returns whether the value suits the field.
 template <typename T>
 bool ReadField(const Json& json, T& field) {
@@ -101,25 +115,41 @@ absl::Status BadFile(std::string_view cause) {
       fmt::format("not a usable calibration file: {}", cause));
 }
 
+auto WriterTo(Json& json) {
+  return [&json]<typename T>(const char* key, const T& field) {
+    if constexpr (std::is_enum_v<T>) {
+      json[Json::json_pointer(key)] = Name(field);
+    } else if constexpr (std::is_same_v<T, std::optional<double>>) {
+      json[Json::json_pointer(key)] = field ? Json(*field) : Json();
+    } else {
+      json[Json::json_pointer(key)] = nlohmann::json(field);
+    }
+  };
+}
+
+auto ReaderFrom(const Json& json, absl::Status& status) {
+  return [&](const char* key, auto& field) {
+    const Json::json_pointer pointer(key);
+    if (!json.contains(pointer) || !ReadField(json.at(pointer), field)) {
+      status.Update(BadFile(
+          fmt::format("\"{}\" is absent or has a wrong value", key + 1)));
+    }
+  };
+}
+
 }  // namespace
 
 std::string EncodeCalibration(const Calibration& calibration) {
   // What needs nothing newer stays in format 2, which release 0.2 reads too.
-  const int version =
-      calibration.least_shift_percent > 0 || calibration.error_code
-          ? kFormatVersion
-          : 2;
+  const int version = calibration.least_shift_percent > 0 ||
+                              calibration.error_code ||
+                              !calibration.channels.empty()
+                          ? kFormatVersion
+                          : 2;
   Json json = {{"format", kFormat}, {"format_version", version}};
-  VisitFields(calibration, version,
-              [&]<typename T>(const char* key, const T& field) {
-                if constexpr (std::is_enum_v<T>) {
-                  json[Json::json_pointer(key)] = Name(field);
-                } else if constexpr (std::is_same_v<T, std::optional<double>>) {
-                  json[Json::json_pointer(key)] = field ? Json(*field) : Json();
-                } else {
-                  json[Json::json_pointer(key)] = nlohmann::json(field);
-                }
-              });
+  VisitFields(calibration, version, WriterTo(json));
+  for (const Channel& channel : calibration.channels)
+    VisitChannel(channel, WriterTo(json["channels"].emplace_back()));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
@@ -150,13 +180,12 @@ absl::StatusOr<Calibration> DecodeCalibration(std::string_view text) {
 
   Calibration calibration;
   absl::Status status;
-  VisitFields(calibration, version, [&](const char* key, auto& field) {
-    const Json::json_pointer pointer(key);
-    if (!json.contains(pointer) || !ReadField(json.at(pointer), field)) {
-      status.Update(BadFile(
-          fmt::format("\"{}\" is absent or has a wrong value", key + 1)));
-    }
-  });
+  VisitFields(calibration, version, ReaderFrom(json, status));
+  for (const Json& channel : json["channels"]) {
+    if (!status.ok()) break;
+    VisitChannel(calibration.channels.emplace_back(),
+                 ReaderFrom(channel, status));
+  }
   if (!status.ok()) return status;
   status = Validate(calibration);
   if (!status.ok()) return BadFile(std::string(status.message()));

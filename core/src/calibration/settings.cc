@@ -29,6 +29,14 @@ NoiseCurve CurveOf(const Calibration& c) {
 
 }  // namespace
 
+void CopyWishes(const Calibration& from, Calibration& to) {
+  to.prior = from.prior;
+  to.least_distance = from.least_distance;
+  to.least_shift = from.least_shift;
+  to.least_shift_percent = from.least_shift_percent;
+  to.false_alarm_budget = from.false_alarm_budget;
+}
+
 Settings::Settings(const Calibration& c)
     : curve(CurveOf(c)),
       window(std::max(kMinWindow, c.window / c.repeats)),

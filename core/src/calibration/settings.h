@@ -17,6 +17,9 @@ namespace bms {
 // A level's longest window.
 inline constexpr double kLongRoom = 16'384;
 
+// Copies what a user asks for, as against what a training shows.
+void CopyWishes(const Calibration& from, Calibration& to);
+
 struct Settings {
   explicit Settings(const Calibration& calibration);
 

@@ -309,6 +309,26 @@ Handover RobustWatcher::HandOver(std::vector<Event>& events) {
   return handover;
 }
 
+void RobustWatcher::StartLevel(Stretch indices) {
+  const int64_t place = history_.PlaceOf(indices.end);
+  if (belief_.told.slope != 0 || place <= belief_.start) return;
+  std::vector<Event> unsaid;
+  reporter_.Retract(belief_.noise, now_, unsaid);
+  belief_.AddMove({history_.PlaceOf(indices.begin), place});
+  belief_.StartAt(place);
+  watching_ = 0;
+  due_ = std::max(now_ + 1, place + kFirstLook);
+}
+
+Glance RobustWatcher::glance() const {
+  Glance glance = {&belief_.noise, std::nullopt, reporter_.warning_sign() != 0,
+                   belief_.told.slope != 0, belief_.stuck};
+  if (belief_.onset < now_)
+    glance.onset =
+        history_.MarkOf(std::max(belief_.onset, history_.blocks_end())).index;
+  return glance;
+}
+
 void RobustWatcher::Describe(DetectorStatus& status) const {
   const NoiseCurve& noise = belief_.noise;
   const Guard guard = settings_.GuardFor(noise);

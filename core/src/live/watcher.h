@@ -28,6 +28,8 @@ class RobustWatcher : public Watcher {
   void Run(std::vector<Event>& events) override;
   void Finish(std::vector<Event>& events) override;
   Handover HandOver(std::vector<Event>& events) override;
+  void StartLevel(Stretch indices) override;
+  Glance glance() const override;
   int64_t KeepFrom() const override { return history_.guard_begin(); }
   void Describe(DetectorStatus& status) const override;
   bool Transfer(Archive& archive) override;

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "fmt/core.h"
+
 namespace bms {
 namespace {
 
@@ -23,6 +25,28 @@ std::optional<uint64_t> TakeInteger(std::string_view& bytes) {
 }
 
 }  // namespace
+
+absl::Status CheckStateVersion(std::string_view state) {
+  int64_t version = 0;
+  if (state.size() >= sizeof version)
+    std::memcpy(&version, state.data(), sizeof version);
+  if (version <= kStateVersion) return absl::OkStatus();
+  return absl::FailedPreconditionError(fmt::format(
+      "the detector's state has format version {}, but this release reads up "
+      "to {}; use a newer release",
+      version, kStateVersion));
+}
+
+absl::Status DamagedState() {
+  return absl::DataLossError(
+      "the detector's state is damaged; restore it from a backup");
+}
+
+absl::Status StateOfAnotherCalibration() {
+  return absl::FailedPreconditionError(
+      "the detector's state was saved under another calibration; give that "
+      "one");
+}
 
 Archive::Archive() {
   written_.reserve(4096);
@@ -64,6 +88,12 @@ void Archive::operator()(int tag, std::vector<double>& list) {
   if (const auto field = fields_.find(tag); field != fields_.end())
     list.resize(field->second.size() / sizeof(double));
   Fixed(tag, std::span(list));
+}
+
+void Archive::operator()(int tag, std::string& bytes) {
+  if (const auto field = fields_.find(tag); field != fields_.end())
+    bytes.resize(field->second.size());
+  Bytes(tag, bytes.data(), bytes.size());
 }
 
 // Differences wrap around, and their sign goes to the lowest bit.

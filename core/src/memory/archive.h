@@ -17,6 +17,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "absl/status/status.h"
+
 namespace bms {
 
 static_assert(std::endian::native == std::endian::little);
@@ -24,9 +26,15 @@ static_assert(std::endian::native == std::endian::little);
 // Format 2 has the same form, and its tags keep their meanings.
 inline constexpr int64_t kStateVersion = 3;
 
+// Refuses a state of a later format.
+absl::Status CheckStateVersion(std::string_view state);
+absl::Status DamagedState();
+absl::Status StateOfAnotherCalibration();
+
 // Either writes or reads, so that each part lists its fields once. A tag is
-// never used for anything else: Impl has 1 to 19, History 20 to 39, the paper
-// profile 40 to 49, Learner 50 to 59 and the robust profile 60 to 127.
+// never used for anything else: SeriesDetector has 1 to 19, History 20 to 39,
+// the paper profile 40 to 49, Learner 50 to 59, the robust profile 60 to 127,
+// and channels the rest.
 class Archive {
  public:
   Archive();                                 // For writing.
@@ -41,6 +49,7 @@ class Archive {
   void operator()(int tag, std::vector<int64_t>& list);
   void operator()(int tag, int64_t& number);
   void operator()(int tag, std::vector<double>& list);
+  void operator()(int tag, std::string& bytes);
   void operator()(int tag, double& number) {
     Fixed(tag, std::span(&number, 1));
   }

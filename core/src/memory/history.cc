@@ -144,6 +144,12 @@ Mark History::MarkOf(int64_t place) const {
           coordinates_.empty() ? NAN : coordinates_[place - begin_]};
 }
 
+int64_t History::PlaceOf(int64_t index) const {
+  int64_t place = end_;
+  while (place > blocks_end_ && MarkOf(place - 1).index >= index) --place;
+  return place;
+}
+
 Excerpt History::Copy(int64_t from, int64_t to) const {
   const std::span<const double> raw = Raw(from, to);
   Excerpt excerpt = {

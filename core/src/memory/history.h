@@ -57,6 +57,8 @@ class History {
     return {raw_.data() + (from - begin_), static_cast<size_t>(to - from)};
   }
   Mark MarkOf(int64_t place) const;
+  // The first place in no block whose index is at least `index`, or end().
+  int64_t PlaceOf(int64_t index) const;
   Excerpt Copy(int64_t from, int64_t to) const;
 
   // Sets an event's excerpt from the places `held` to `now`, and its deciding

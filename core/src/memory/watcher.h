@@ -10,6 +10,7 @@
 #include "bms/detector.h"
 #include "memory/archive.h"
 #include "memory/history.h"
+#include "noise/curve.h"
 
 namespace bms {
 
@@ -20,6 +21,15 @@ struct Handover {
   std::optional<int64_t> suspect = {};  // Where an unsettled change may lie.
   int64_t last_warning_index = -1;
   int64_t spike_count = 0;
+};
+
+// What can be said of a stream at no cost.
+struct Glance {
+  const NoiseCurve* noise = nullptr;  // That in force, if it is known.
+  std::optional<int64_t> onset;       // The index of what is not settled yet.
+  bool warned = false;
+  bool drifting = false;
+  bool stuck = false;
 };
 
 // It keeps a reference to the history that it is made with. What it reports
@@ -34,6 +44,12 @@ class Watcher {
   virtual void Run(std::vector<Event>& events) = 0;
   virtual void Finish(std::vector<Event>& events) = 0;
   virtual Handover HandOver(std::vector<Event>& events) = 0;
+
+  // These two serve channels, which only the robust profile has. A level that
+  // is not drifting starts anew after a move that was told elsewhere, and any
+  // open warning is forgotten.
+  virtual void StartLevel(Stretch /*indices*/) {}
+  virtual Glance glance() const { return {}; }
 
   // The first place that a later event can depend on.
   virtual int64_t KeepFrom() const = 0;

@@ -6,7 +6,7 @@
 
 #include "live/watcher.h"
 #include "paper/watcher.h"
-#include "stream/detector_impl.h"
+#include "stream/series_detector.h"
 
 namespace bms {
 namespace {
@@ -61,7 +61,7 @@ bool SetIndices(std::span<const int64_t> runs, History::Saved& saved) {
 
 }  // namespace
 
-bool Detector::Impl::ConvertFormatOne(std::string_view state) {
+bool SeriesDetector::ConvertFormatOne(std::string_view state) {
   Fields fields(state);
   fields.Pass(2);  // The version and the window.
   const int64_t reach = fields.Next();

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "calibration/calibrate.h"
+
 namespace bms {
 namespace {
 
@@ -42,7 +44,7 @@ std::optional<Calibration> Learner::Learn() const {
   std::vector<double> readings;
   for (size_t k = 0; k < values_.size(); ++k)
     readings.insert(readings.end(), lengths_[k], values_[k]);
-  absl::StatusOr<Calibration> calibration = Calibrate({&readings, 1});
+  absl::StatusOr<Calibration> calibration = CalibrateSeries({&readings, 1});
   if (!calibration.ok()) return std::nullopt;
   return *std::move(calibration);
 }

@@ -3,10 +3,9 @@
 #include <array>
 #include <cstring>
 
-#include "fmt/core.h"
 #include "memory/archive.h"
 #include "noise/curve.h"
-#include "stream/detector_impl.h"
+#include "stream/series_detector.h"
 
 namespace bms {
 namespace {
@@ -44,7 +43,7 @@ int64_t Stamp(const Calibration& c, bool learned) {
 
 }  // namespace
 
-bool Detector::Impl::Transfer(Archive& archive) {
+bool SeriesDetector::Transfer(Archive& archive) {
   int64_t learned = learned_ ? 1 : 0;
   archive(2, learned);
   archive(3, change_count_);
@@ -60,7 +59,7 @@ bool Detector::Impl::Transfer(Archive& archive) {
          change_count_ >= 0 && change_count_ <= history_.end();
 }
 
-std::string Detector::Impl::Save() {
+std::string SeriesDetector::Save() {
   Archive archive;
   int64_t stamp = Stamp(calibration_, learned_);
   archive(1, stamp);
@@ -68,32 +67,22 @@ std::string Detector::Impl::Save() {
   return archive.Take();
 }
 
-absl::Status Detector::Impl::Restore(std::string_view state) {
+absl::Status SeriesDetector::Restore(std::string_view state) {
   // Format 1 begins with its window, and the guard's reach.
   std::array<int64_t, 3> head = {};
   if (state.size() >= sizeof head)
     std::memcpy(head.data(), state.data(), sizeof head);
   const int64_t version = head[0];
-  if (version > kStateVersion) {
-    return absl::FailedPreconditionError(fmt::format(
-        "the detector's state has format version {}, but this release reads up "
-        "to {}; use a newer release",
-        version, kStateVersion));
-  }
-  absl::Status damaged = absl::DataLossError(
-      "the detector's state is damaged; restore it from a backup");
+  if (absl::Status status = CheckStateVersion(state); !status.ok())
+    return status;
   Archive archive(version >= 2 ? state : "");
-  if (version != 1 && !archive.ok()) return damaged;
+  if (version != 1 && !archive.ok()) return DamagedState();
   int64_t stamp = head[2] == 0 ? -std::max<int64_t>(head[1], 0) : head[1];
   archive(1, stamp);
-  if (stamp != Stamp(calibration_, false)) {
-    return absl::FailedPreconditionError(
-        "the detector's state was saved under another calibration; give that "
-        "one");
-  }
+  if (stamp != Stamp(calibration_, false)) return StateOfAnotherCalibration();
   const bool sound = version == 1 ? ConvertFormatOne(state)
                                   : Transfer(archive) && archive.ok();
-  return sound ? absl::OkStatus() : damaged;
+  return sound ? absl::OkStatus() : DamagedState();
 }
 
 }  // namespace bms

@@ -1,4 +1,4 @@
-#include "stream/detector_impl.h"
+#include "stream/series_detector.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,12 +17,12 @@ constexpr int kChunk = 1024;
 
 }  // namespace
 
-Detector::Impl::Impl(const Calibration& calibration) {
+SeriesDetector::SeriesDetector(const Calibration& calibration) {
   Adopt(calibration, {});
   if (calibration.learns) learner_.emplace(0);
 }
 
-void Detector::Impl::Adopt(const Calibration& calibration,
+void SeriesDetector::Adopt(const Calibration& calibration,
                            const Handover& handover) {
   calibration_ = calibration;
   // Moving the text out frees it, where assigning nothing would not.
@@ -35,7 +35,7 @@ void Detector::Impl::Adopt(const Calibration& calibration,
   }
 }
 
-void Detector::Impl::ChangeWatcher(const Calibration& calibration,
+void SeriesDetector::ChangeWatcher(const Calibration& calibration,
                                    std::vector<Event>& events) {
   // What was held beyond this depends on the batches.
   history_.DropBefore(watcher_->KeepFrom());
@@ -43,7 +43,7 @@ void Detector::Impl::ChangeWatcher(const Calibration& calibration,
   watcher_->Run(events);
 }
 
-void Detector::Impl::Push(std::span<const double> values,
+void SeriesDetector::Push(std::span<const double> values,
                           std::span<const double> coordinates,
                           std::vector<Event>& events) {
   const size_t first = events.size();
@@ -57,7 +57,7 @@ void Detector::Impl::Push(std::span<const double> values,
   Tally(first, events);
 }
 
-void Detector::Impl::Feed(std::span<const double> values,
+void SeriesDetector::Feed(std::span<const double> values,
                           std::span<const double> coordinates,
                           std::vector<Event>& events) {
   const size_t chunk = std::max(kChunk, 2 * calibration_.window);
@@ -73,7 +73,7 @@ void Detector::Impl::Feed(std::span<const double> values,
   }
 }
 
-void Detector::Impl::Skip(int64_t count) {
+void SeriesDetector::Skip(int64_t count) {
   if (learner_) {
     learner_->Skip(count);
   } else {
@@ -83,22 +83,16 @@ void Detector::Impl::Skip(int64_t count) {
 
 // Readings that are all the same teach nothing. They go to the history, as the
 // level that a later change would leave, and the learning starts again.
-void Detector::Impl::Learn(std::vector<Event>& events) {
+void SeriesDetector::Learn(std::vector<Event>& events) {
   std::optional<Calibration> learned = learner_->Learn();
-  if (learned) {
-    learned->prior = calibration_.prior;
-    learned->least_shift_percent = calibration_.least_shift_percent;
-    learned->least_distance = calibration_.least_distance;
-    learned->least_shift = calibration_.least_shift;
-    learned->false_alarm_budget = calibration_.false_alarm_budget;
-  }
+  if (learned) CopyWishes(calibration_, *learned);
   learned_ = learned.has_value();
   EndLearning(learned.value_or(calibration_), events);
   if (!learned_) learner_.emplace(history_.next_index());
 }
 
 // Warnings would come too late to be of use.
-void Detector::Impl::EndLearning(const Calibration& calibration,
+void SeriesDetector::EndLearning(const Calibration& calibration,
                                  std::vector<Event>& events) {
   const Learner learner = *std::exchange(learner_, std::nullopt);
   std::vector<Event> late;
@@ -123,28 +117,21 @@ void Detector::Impl::EndLearning(const Calibration& calibration,
   }
 }
 
-void Detector::Impl::Tally(size_t first, std::vector<Event>& events) {
+void SeriesDetector::Tally(size_t first, const std::vector<Event>& events) {
   const auto fresh = events.begin() + first;
   change_count_ += std::count_if(fresh, events.end(), [](const Event& event) {
     return event.kind == EventKind::kChange;
   });
-  if (every_kind_) return;
-  events.erase(std::remove_if(fresh, events.end(),
-                              [](const Event& event) {
-                                return event.kind == EventKind::kDrift ||
-                                       event.kind == EventKind::kNoise;
-                              }),
-               events.end());
 }
 
-void Detector::Impl::Finish(std::vector<Event>& events) {
+void SeriesDetector::Finish(std::vector<Event>& events) {
   const size_t first = events.size();
   if (learner_) Learn(events);
   watcher_->Finish(events);
   Tally(first, events);
 }
 
-void Detector::Impl::Switch(const Calibration& calibration,
+void SeriesDetector::Switch(const Calibration& calibration,
                             std::vector<Event>& events) {
   const size_t first = events.size();
   learned_ = false;
@@ -161,11 +148,11 @@ void Detector::Impl::Switch(const Calibration& calibration,
   Tally(first, events);
 }
 
-int64_t Detector::Impl::next_index() const {
+int64_t SeriesDetector::next_index() const {
   return learner_ ? learner_->next_index() : history_.next_index();
 }
 
-DetectorStatus Detector::Impl::Status() const {
+DetectorStatus SeriesDetector::Status() const {
   DetectorStatus status;
   watcher_->Describe(status);
   if (learner_) {
@@ -184,7 +171,7 @@ DetectorStatus Detector::Impl::Status() const {
   return status;
 }
 
-Course Detector::Impl::course() const {
+Course SeriesDetector::course() const {
   Course course = history_.course();
   if (learner_ && learner_->present_count() > 0)
     course.latest = learner_->Latest();
