@@ -94,8 +94,10 @@ set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Eigen is slow to compile, so the files that use it form a group of their own.
 add_library(bms_classify OBJECT
   src/classify/classify.cc
+  src/classify/dependence.cc
   src/classify/integral.cc
   src/classify/marginals.cc
+  src/classify/movers.cc
   src/classify/posterior.cc
   src/classify/sampler.cc
   src/classify/scatter.cc

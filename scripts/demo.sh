@@ -1,5 +1,5 @@
 #!/bin/bash
-# Streams a simulated profile and monitor through a real server, and shows what a subscriber receives.
+# Streams a simulated profile, monitor and array through a real server, and shows their events.
 # With --keep, the server and a simulated clinic go on running afterwards.
 set -euo pipefail
 
@@ -118,6 +118,13 @@ echo "from 3000 to 3800. Its noise triples at 5000, and at 6000 the sensor stick
 bms simulate monitor >monitor.csv 2>/dev/null
 run bms send monitor.csv --stream simulated/monitor --learn --close 2>&1
 run bms watch --stream simulated/monitor --kind change,drift,noise --no-follow
+
+step "Judge a simulated array of 16 diodes as one instrument"
+echo "The beam fluctuates by 1%, and falls by 10% at row 1000. Diode d5 gains only 0.5% at 2000, and"
+echo "d11 dies at 3000."
+bms simulate array >array.csv 2>/dev/null
+run bms send array.csv --together --stream simulated/array --learn --close 2>&1
+run bms watch --stream simulated/array --kind change,drift,noise --no-follow
 
 step "A few of the metrics at http://$http/metrics"
 metrics | grep -E '^bms_(readings|spikes|events)_total'

@@ -22,6 +22,7 @@ add_executable(bms
   kept.cc
   main.cc
   output/boundary.cc
+  output/channels.cc
   output/console.cc
   output/describe.cc
   output/event_printer.cc
@@ -30,6 +31,8 @@ add_executable(bms
   output/table.cc
   output/text.cc
   parsers.cc
+  plot/channels.cc
+  plot/heat_map.cc
   plot/history.cc
   plot/noise_curve.cc
   plot/panel.cc

@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "bms/channels.h"
 #include "common/status_macros.h"
 
 namespace bms::cli {
@@ -59,27 +60,19 @@ absl::StatusOr<std::vector<Series>> ReadTables(Input& input) {
 
 // Columns may differ in length, so it ends with its last reading.
 Series TakeColumn(const Series& table, size_t column) {
-  const size_t width = table.columns.names.size();
-  const std::string& name = table.columns.names[column];
-  Series series = {table.name,
-                   table.title.empty() ? name : table.title + ", " + name,
-                   table.columns,
-                   {}};
-  series.columns.names = {name};
-  series.columns.units = {table.columns.units[column]};
+  Series series = ColumnOf(table, column);
   std::vector<double>& values = series.rows.values;
-  for (size_t i = column; i < table.rows.values.size(); i += width) {
-    values.push_back(table.rows.values[i]);
-  }
   while (!values.empty() && std::isnan(values.back())) values.pop_back();
-  if (table.axis() != Axis::kIndex) {
-    const auto first = table.rows.coordinates.begin();
-    series.rows.coordinates.assign(first, first + values.size());
-  }
+  if (table.axis() != Axis::kIndex)
+    series.rows.coordinates.resize(values.size());
   return series;
 }
 
 }  // namespace
+
+std::vector<std::string> Series::channels() const {
+  return together ? columns.names : std::vector<std::string>();
+}
 
 std::string Series::label() const {
   return title.empty() ? name : name + ": " + title;
@@ -118,7 +111,24 @@ absl::StatusOr<Input> Input::Open(const std::string& path,
                                   const std::string& activity) {
   BMS_ASSIGN_OR_RETURN(auto reader,
                        AsInput(reader::Reader::Open(path, options)));
-  return Input(path, std::move(reader), activity);
+  return Of(path, std::move(reader), options.together, activity);
+}
+
+absl::StatusOr<Input> Input::Of(const std::string& path, reader::Reader reader,
+                                bool together, const std::string& activity) {
+  Input input(path, std::move(reader), activity);
+  if (!together) return input;
+  Series& heading = input.heading_;
+  heading.together = true;
+  if (heading.width() == 1) {
+    return About(heading.label(), absl::InvalidArgumentError(
+                                      "--together needs several columns of "
+                                      "readings, but there is only \"" +
+                                      heading.columns.names[0] + "\""));
+  }
+  BMS_RETURN_IF_ERROR(
+      About(heading.label(), ValidateChannels(heading.columns.names)));
+  return input;
 }
 
 Input::Input(const std::string& path, reader::Reader reader,
@@ -160,11 +170,12 @@ absl::StatusOr<std::vector<Series>> ReadEverySeries(
                        AsInput(reader::Reader::OpenAll(path, options)));
   std::vector<Series> all;
   for (reader::Reader& reader : readers) {
-    Input input(path, std::move(reader), "Reading");
+    BMS_ASSIGN_OR_RETURN(Input input, Input::Of(path, std::move(reader),
+                                                options.together, "Reading"));
     BMS_ASSIGN_OR_RETURN(auto tables, ReadTables(input));
     for (Series& table : tables) {
       const size_t width = table.columns.names.size();
-      if ((!table.title.empty() && width == 1) ||
+      if (table.together || (!table.title.empty() && width == 1) ||
           (!options.each && options.series.empty())) {
         all.push_back(std::move(table));
         continue;
@@ -175,9 +186,40 @@ absl::StatusOr<std::vector<Series>> ReadEverySeries(
   return all;
 }
 
-int64_t CountMissing(std::span<const double> values) {
-  return std::count_if(values.begin(), values.end(),
-                       [](double value) { return !std::isfinite(value); });
+absl::Status ExpectChannels(const std::vector<std::string>& channels,
+                            const std::string& owner,
+                            reader::Options& options) {
+  if (channels.empty() && options.together) {
+    return absl::InvalidArgumentError(
+        owner + " is of one series, not of channels; leave out --together");
+  }
+  options.together = !channels.empty();
+  options.known_channels = channels;
+  options.known_by = owner;
+  return absl::OkStatus();
+}
+
+Series ColumnOf(const Series& table, size_t column) {
+  const std::string& name = table.columns.names[column];
+  Series series = {table.name,
+                   table.title.empty() ? name : table.title + ", " + name,
+                   table.columns,
+                   {},
+                   table.indices};
+  series.columns.names = {name};
+  series.columns.units = {table.columns.units[column]};
+  series.rows.coordinates = table.rows.coordinates;
+  for (size_t i = column; i < table.rows.values.size(); i += table.width())
+    series.rows.values.push_back(table.rows.values[i]);
+  return series;
+}
+
+int64_t CountMissing(std::span<const double> values, size_t width) {
+  const auto is_there = [](double value) { return std::isfinite(value); };
+  int64_t count = 0;
+  for (size_t i = 0; i < values.size(); i += width)
+    count += std::ranges::none_of(values.subspan(i, width), is_there);
+  return count;
 }
 
 absl::Status About(const std::string& name, const absl::Status& status) {

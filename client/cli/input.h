@@ -28,7 +28,12 @@ struct Series {
   // Each row's index, rising, for a part of a stream. Empty if they count from
   // 0.
   std::vector<int64_t> indices = {};
+  bool together = false;  // The columns are the channels of one instrument.
 
+  size_t width() const { return RowWidth(columns.names); }
+  size_t row_count() const { return rows.values.size() / width(); }
+  // The columns' names if they are judged together, and otherwise none.
+  std::vector<std::string> channels() const;
   std::string label() const;  // The name and the title, for messages.
   std::string unit() const;   // Of the readings, if the file gives one for all.
   Axis axis() const;
@@ -46,8 +51,10 @@ class Input {
                                     const reader::Options& options,
                                     const std::string& activity);
 
-  Input(const std::string& path, reader::Reader reader,
-        const std::string& activity);
+  // Refuses columns that cannot be judged together, if they are to be.
+  static absl::StatusOr<Input> Of(const std::string& path,
+                                  reader::Reader reader, bool together,
+                                  const std::string& activity);
 
   // Replaces `rows` by at most `max_rows` new ones. False at the end.
   absl::StatusOr<bool> Read(size_t max_rows, reader::Rows& rows);
@@ -56,6 +63,9 @@ class Input {
   bool is_pipe() const { return reader_.size() == 0; }
 
  private:
+  Input(const std::string& path, reader::Reader reader,
+        const std::string& activity);
+
   void ShowNotes();
 
   Series heading_;
@@ -71,7 +81,16 @@ absl::StatusOr<Series> ReadSeries(const std::string& path,
 absl::StatusOr<std::vector<Series>> ReadEverySeries(
     const std::string& path, const reader::Options& options);
 
-int64_t CountMissing(std::span<const double> values);
+// Makes the `channels` of a calibration or stream, if it has any, the columns
+// that are read. Refuses --together where it has none. `owner` names it.
+absl::Status ExpectChannels(const std::vector<std::string>& channels,
+                            const std::string& owner, reader::Options& options);
+
+// One column of a table, as a series of its own.
+Series ColumnOf(const Series& table, size_t column);
+
+// The rows, of so many cells, in which all are missing.
+int64_t CountMissing(std::span<const double> values, size_t width = 1);
 
 // Puts the name of the file concerned before an error's message.
 absl::Status About(const std::string& name, const absl::Status& status);

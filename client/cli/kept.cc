@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "client/cli/output/console.h"
@@ -21,12 +22,14 @@ absl::Status TakeRuns(const ReadingPage& page, Series run,
   const auto was_sent = [&](size_t row) {
     return along.empty() || std::isfinite(along[row]);
   };
-  for (size_t begin = 0; begin < page.values.size(); ++begin) {
+  const size_t width = run.width();
+  const size_t count = page.values.size() / width;
+  for (size_t begin = 0; begin < count; ++begin) {
     size_t end = begin;
-    while (end < page.values.size() && was_sent(end)) ++end;
+    while (end < count && was_sent(end)) ++end;
     if (end == begin) continue;
-    run.rows.values.assign(page.values.begin() + begin,
-                           page.values.begin() + end);
+    run.rows.values.assign(page.values.begin() + begin * width,
+                           page.values.begin() + end * width);
     if (!along.empty())
       run.rows.coordinates.assign(along.begin() + begin, along.begin() + end);
     BMS_RETURN_IF_ERROR(take(page.first_index + begin, run));
@@ -52,15 +55,35 @@ void RenumberPlace(const Series& series, T& found) {
 
 }  // namespace
 
-Series HeadingOf(const std::string& stream, const KeptReadings& kept) {
+Series HeadingOf(const std::string& stream, const KeptReadings& kept,
+                 const std::vector<std::string>& channels) {
   Series series;
   series.name = "stream '" + stream + "'";
-  series.columns.names = {Titled("reading", kept.unit)};
-  series.columns.units = {kept.unit};
+  series.together = channels.size() > 1;
+  series.columns.names = channels;
+  if (channels.empty()) series.columns.names = {Titled("reading", kept.unit)};
+  series.columns.units.assign(series.width(), kept.unit);
   if (kept.axis == Axis::kIndex) return series;
   series.columns.axis =
       kept.axis == Axis::kTime ? reader::Axis::kTime : reader::Axis::kPosition;
   series.columns.axis_name = Name(kept.axis);
+  return series;
+}
+
+Series MeansOf(const std::string& stream, const BucketList& list) {
+  Series series = HeadingOf(stream, list);
+  for (const Bucket& bucket : list.buckets) {
+    series.indices.push_back(bucket.last_index);
+    series.rows.values.push_back(bucket.mean);
+    if (list.axis == Axis::kIndex) continue;
+    series.rows.coordinates.push_back(
+        std::midpoint(bucket.first_coordinate, bucket.last_coordinate));
+  }
+  // So that a plot spans the whole range.
+  if (!series.rows.coordinates.empty()) {
+    series.rows.coordinates.front() = list.buckets.front().first_coordinate;
+    series.rows.coordinates.back() = list.buckets.back().last_coordinate;
+  }
   return series;
 }
 
@@ -73,40 +96,48 @@ void NoteIfGone(const std::string& stream, const KeptReadings& kept) {
 }
 
 absl::Status ReadKept(const Client& client, const std::string& stream,
-                      const ReadingRange& range, const TakeRun& take) {
+                      const ReadingRange& range, const TakeRun& take,
+                      const std::string& channel) {
   BMS_ASSIGN_OR_RETURN(const StoredStream now, client.GetStream(stream));
   const int64_t end =
       std::min(now.detector.next_index, range.to_index.value_or(kMaxIndex));
   std::optional<int64_t> start;
   ProgressLine progress("Reading " + stream);
-  return client.ListReadings(stream, range, [&](const ReadingPage& page) {
-    NoteIfGone(stream, page);
-    start = start.value_or(page.first_index);
-    if (page.first_index < end)
-      progress.Show(static_cast<double>(page.first_index - *start) /
-                    (end - *start));
-    return TakeRuns(page, HeadingOf(stream, page), take);
-  });
+  return client.ListReadings(
+      stream, range,
+      [&](const ReadingPage& page) {
+        NoteIfGone(stream, page);
+        start = start.value_or(page.first_index);
+        if (page.first_index < end)
+          progress.Show(static_cast<double>(page.first_index - *start) /
+                        (end - *start));
+        return TakeRuns(page, HeadingOf(stream, page, page.channels), take);
+      },
+      channel);
 }
 
 void AppendRun(int64_t first_index, const Series& run, Series& series) {
   series.name = run.name;
   series.title = run.title;
   series.columns = run.columns;
+  series.together = run.together;
   series.Append(run.rows);
-  for (size_t row = 0; row < run.rows.values.size(); ++row)
+  for (size_t row = 0; row < run.row_count(); ++row)
     series.indices.push_back(first_index + row);
 }
 
 absl::StatusOr<Series> ReadKeptSeries(const Client& client,
                                       const std::string& stream,
-                                      const ReadingRange& range) {
+                                      const ReadingRange& range,
+                                      const std::string& channel) {
   Series series;
-  BMS_RETURN_IF_ERROR(ReadKept(client, stream, range,
-                               [&](int64_t first_index, const Series& run) {
-                                 AppendRun(first_index, run, series);
-                                 return absl::OkStatus();
-                               }));
+  BMS_RETURN_IF_ERROR(ReadKept(
+      client, stream, range,
+      [&](int64_t first_index, const Series& run) {
+        AppendRun(first_index, run, series);
+        return absl::OkStatus();
+      },
+      channel));
   return series;
 }
 
@@ -159,9 +190,15 @@ void KeptSource::AddTo(Command& command) {
 }
 
 absl::Status KeptSource::Check(bool has_file,
-                               const reader::Options& layout) const {
+                               reader::Options layout) const {
   if (has_file) return absl::OkStatus();
   if (!is_given()) return UsageError("FILE is required, or --from-stream ID");
+  if (layout.together) {
+    BMS_ASSIGN_OR_RETURN(const Client client, server_.Connect());
+    BMS_ASSIGN_OR_RETURN(const StoredStream stream, client.GetStream(stream_));
+    BMS_RETURN_IF_ERROR(
+        ExpectChannels(stream.channels, "stream '" + stream_ + "'", layout));
+  }
   if (layout.time_zone.empty()) return absl::OkStatus();
   const absl::Status zone = UseTimeZone(layout.time_zone);
   return zone.ok()

@@ -17,7 +17,13 @@
 namespace bms::cli {
 
 // A series without rows, named and titled as that stream's readings are.
-Series HeadingOf(const std::string& stream, const KeptReadings& kept);
+Series HeadingOf(const std::string& stream, const KeptReadings& kept,
+                 const std::vector<std::string>& channels = {});
+
+inline constexpr int kMostPoints = 10'000;  // Buckets that a server gives.
+
+// A row for each bucket, with the index of its last reading.
+Series MeansOf(const std::string& stream, const BucketList& list);
 
 // Warns that part of a range is no longer kept, if that is so.
 void NoteIfGone(const std::string& stream, const KeptReadings& kept);
@@ -26,9 +32,11 @@ void NoteIfGone(const std::string& stream, const KeptReadings& kept);
 using TakeRun =
     std::function<absl::Status(int64_t first_index, const Series& run)>;
 
-// Passes on the runs that were sent, in order, and shows its progress.
+// Passes on the runs that were sent, in order, and shows its progress. Of a
+// stream with channels they are whole rows, unless one `channel` is named.
 absl::Status ReadKept(const Client& client, const std::string& stream,
-                      const ReadingRange& range, const TakeRun& take);
+                      const ReadingRange& range, const TakeRun& take,
+                      const std::string& channel = "");
 
 // Adds a run's rows to `series`, each with its index.
 void AppendRun(int64_t first_index, const Series& run, Series& series);
@@ -36,7 +44,8 @@ void AppendRun(int64_t first_index, const Series& run, Series& series);
 // All the runs as one series, which may be empty.
 absl::StatusOr<Series> ReadKeptSeries(const Client& client,
                                       const std::string& stream,
-                                      const ReadingRange& range);
+                                      const ReadingRange& range,
+                                      const std::string& channel = "");
 
 // The error of a range that holds nothing to work on.
 absl::Status NoneKept(const std::string& stream);
@@ -51,8 +60,9 @@ class KeptSource {
  public:
   void AddTo(Command& command);  // After FILE and its layout.
 
-  // Refuses a command that has neither source, or a zone that is unknown.
-  absl::Status Check(bool has_file, const reader::Options& layout) const;
+  // Refuses a command that has neither source, a zone that is unknown, or
+  // --together for a stream of one series.
+  absl::Status Check(bool has_file, reader::Options layout) const;
 
   bool is_given() const { return !stream_.empty(); }
   const ServerFlags& server() const { return server_; }

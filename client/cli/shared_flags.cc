@@ -37,6 +37,20 @@ void AddPlotFlag(Command& command, std::string& path) {
   command.Add("--plot FILE.svg", parse, "Draw the result");
 }
 
+void AddPlotChannelFlag(Command& command, std::string& channel) {
+  command
+      .Add("--plot-channel NAME", Text(channel),
+           "Of several channels, draw this one's readings instead of their "
+           "common part")
+      .Needs("--plot");
+}
+
+Flag& AddTogetherFlag(Command& command, reader::Options& options) {
+  return command.Add("--together", Set(options.together),
+                     "Judge the columns of readings as the channels of one "
+                     "instrument");
+}
+
 Flag& AddMinShiftFlag(Command& command, std::optional<double>& shift,
                       std::optional<double>& percent) {
   const auto parse = [&shift, &percent](const std::string& text) {
@@ -145,8 +159,11 @@ void AddFileFlags(Command& command, reader::Options& options) {
   command
       .Add("--column NAME", Texts(options.columns),
            "The column of readings, by name or number from 1. May be repeated "
-           "for classify, or with --each")
+           "for classify, or with --each or --together")
       .Repeatable();
+  command.Add("--reference NAME", Text(options.reference),
+              "Divide the readings by this column, such as a reference "
+              "chamber's. Rows where it reads about zero are missing");
   command.Add("--axis-column NAME", Text(options.axis_column),
               "The column of times or positions, or none");
   command.Add("--sort", Set(options.sort),

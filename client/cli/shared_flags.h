@@ -26,6 +26,8 @@ void AddJsonFlag(Command& command, Format& format);
 void AddFormatFlags(Command& command, Format& format);  // --json and --csv.
 void AddEventFormatFlags(Command& command, EventPrinter::Options& options);
 void AddPlotFlag(Command& command, std::string& path);
+void AddPlotChannelFlag(Command& command, std::string& channel);  // After it.
+Flag& AddTogetherFlag(Command& command, reader::Options& options);
 // Sets one of the two, as the value is a number or a percentage.
 Flag& AddMinShiftFlag(Command& command, std::optional<double>& shift,
                       std::optional<double>& percent);

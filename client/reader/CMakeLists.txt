@@ -13,7 +13,7 @@ add_library(bms_reader STATIC
   formats/sheet.cc formats/snc.cc formats/w2cad.cc formats/workbook.cc
   table/axis.cc table/census.cc table/delimiter.cc table/order.cc table/row_parser.cc
   table/sample.cc table/selection.cc table/table.cc table/uses.cc
-  choice.cc reader.cc running_total.cc series.cc settings.cc)
+  choice.cc reader.cc reference.cc running_total.cc series.cc settings.cc)
 target_include_directories(bms_reader PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(bms_reader
   PUBLIC absl::status absl::statusor

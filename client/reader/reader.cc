@@ -12,6 +12,7 @@
 #include "client/reader/cells/text.h"
 #include "client/reader/choice.h"
 #include "client/reader/formats/format.h"
+#include "client/reader/reference.h"
 #include "client/reader/running_total.h"
 #include "client/reader/series.h"
 #include "client/reader/settings.h"
@@ -89,6 +90,27 @@ absl::Status ChooseColumn(const std::string& wanted,
   return absl::OkStatus();
 }
 
+// The parser reads the reference as one more column, the last.
+Selection WithReference(const Table& table, Selection selection) {
+  if (!selection.reference) return selection;
+  selection.readings.push_back(*selection.reference);
+  selection.columns.names.push_back(table.NameOf(*selection.reference));
+  selection.columns.units.emplace_back();
+  return selection;
+}
+
+// The reference's first values, where the table's sample shows them as they
+// will be used.
+std::vector<double> PreviewOfReference(const Table& table, size_t reference,
+                                       bool has_streams,
+                                       const Settings& settings) {
+  if (has_streams || settings.options.running_total) return {};
+  std::vector<double> values = table.columns[reference].Numbers();
+  for (const double missing : settings.missing_numbers)
+    std::erase(values, missing);
+  return values;
+}
+
 }  // namespace
 
 class Reader::Impl {
@@ -129,14 +151,21 @@ class Reader::Impl {
     bool may_hold = false;  // The sample may take all of the lines.
   };
 
-  Impl(Source source, const Table& table, Selection selection,
+  Impl(Source source, const Table& table, const Selection& selection,
        const Settings& settings)
       : source_(std::move(source)),
         next_in_sample_(table.first_row),
-        parser_(source_.sample->lines(), table, std::move(selection), settings),
+        parser_(source_.sample->lines(), table, WithReference(table, selection),
+                settings),
         totals_(parser_.columns(), settings.options.running_total),
         sorts_(settings.options.sort) {
     if (!parser_.only().empty()) source_.scan = parser_.only();
+    if (selection.reference) {
+      reference_.emplace(
+          parser_.columns(),
+          PreviewOfReference(table, *selection.reference,
+                             !selection.stream.empty(), settings));
+    }
   }
 
   absl::Status Read(size_t max_rows, Rows& rows) {
@@ -150,6 +179,7 @@ class Reader::Impl {
           Quote(parser_.only())));
     }
     totals_.Take(rows);
+    if (reference_) reference_->Divide(rows);
     return Concerning(source_.name, status);
   }
 
@@ -163,12 +193,18 @@ class Reader::Impl {
     std::vector<std::string> notes = parser_.TakeNotes(ended_);
     std::ranges::move(totals_.TakeNotes(is_drained_),
                       std::back_inserter(notes));
+    if (reference_) {
+      std::ranges::move(reference_->TakeNotes(is_drained_),
+                        std::back_inserter(notes));
+    }
     for (std::string& note : notes) note = Concerning(source_.name, note);
     return notes;
   }
 
   const Source& source() const { return source_; }
-  const Columns& columns() const { return parser_.columns(); }
+  const Columns& columns() const {
+    return reference_ ? reference_->columns() : parser_.columns();
+  }
 
  private:
   static absl::StatusOr<std::vector<Part>> OpenParts(const Settings& settings,
@@ -231,9 +267,9 @@ class Reader::Impl {
       BMS_RETURN_IF_ERROR(ChooseColumn(settings.options.series, *selections));
     }
     if (selections->size() > 1) sample.TakeRest();
-    for (Selection& selection : *selections) {
-      readers.push_back(Reader(std::make_unique<Impl>(
-          source, table, std::move(selection), settings)));
+    for (const Selection& selection : *selections) {
+      readers.push_back(
+          Reader(std::make_unique<Impl>(source, table, selection, settings)));
     }
     return absl::OkStatus();
   }
@@ -274,7 +310,7 @@ class Reader::Impl {
         return unsorted_.coordinates[a] < unsorted_.coordinates[b];
       });
     }
-    const size_t width = columns().names.size();
+    const size_t width = parser_.columns().names.size();
     for (; max_rows > 0 && next_in_order_ < order_.size(); --max_rows) {
       const size_t row = order_[next_in_order_++];
       const auto first = unsorted_.values.begin() + row * width;
@@ -291,6 +327,7 @@ class Reader::Impl {
   size_t next_in_sample_;
   RowParser parser_;
   RunningTotals totals_;
+  std::optional<Reference> reference_;
   absl::Status status_;
   bool has_rows_ = false;
   bool ended_ = false;

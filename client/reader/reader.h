@@ -48,6 +48,14 @@ struct Options {
   bool times_may_fall = false;
   // --running-total: the readings add up, so each is replaced by its rise.
   bool running_total = false;
+  // --reference: a column that divides the readings, by name or number.
+  std::string reference;
+  // --together: as `channels`, and they are of one instrument.
+  bool together = false;
+  // The channels that the instrument is known to have. They are found by name
+  // and read in this order. `known_by` says whose they are, for messages.
+  std::vector<std::string> known_channels;
+  std::string known_by;
 };
 
 // What orders the readings. Times are Unix seconds and never fall, unless the

@@ -69,15 +69,18 @@ absl::StatusOr<Settings> ParseOptions(const Options& options) {
   if (!order) {
     return BadOption("--date-order", options.date_order, "dmy, mdy or ymd");
   }
-  if (options.columns.size() > 1 && !options.channels && !options.each) {
+  const bool channels = options.channels || options.together;
+  if (options.columns.size() > 1 && !channels && !options.each) {
     return absl::InvalidArgumentError(
-        "--column is given more than once, but this command reads one column");
+        "--column is given more than once, but this command reads one column; "
+        "--together judges several as one instrument");
   }
   if (!options.stream_column.empty() && !options.series_column.empty()) {
     return absl::InvalidArgumentError(
         "give --stream-column or --series-column, not both");
   }
   Settings settings = {options, *delimiter, *mark, *order, {}, {}, {}};
+  settings.options.channels = channels;
   if (!options.time_format.empty()) {
     settings.time_format = TimeFormatNamed(options.time_format);
     if (!settings.time_format) {

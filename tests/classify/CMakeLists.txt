@@ -1,5 +1,6 @@
 bms_test(classify_test
-  SOURCES behaviour_test.cc degenerate_test.cc gravel_test.cc reference_test.cc spikes_test.cc
+  SOURCES behaviour_test.cc degenerate_test.cc dependence_test.cc gravel_test.cc movers_test.cc
+    reference_test.cc spikes_test.cc
   LIBRARIES bms_core)
 
 add_executable(classify_accuracy ../accuracy/classify_table.cc)

@@ -14,11 +14,28 @@ Channels Step(int channels) {
   return SimulateChannels(channels, {{60}, {60, 12}}, 1);
 }
 
-TEST(Degenerate, AConstantChannelIsNamed) {
-  Channels table = Step(3);
-  for (size_t row = 0; row < table.row_count(); ++row) table.at(row, 1) = 0.1;
-  EXPECT_THAT(Refusal(table),
-              HasSubstr("column \"b\" is 0.1 in every complete row"));
+TEST(Degenerate, AConstantChannelIsPassedOver) {
+  Channels varying = Step(2);
+  Channels table = {{"idle", "a", "still", "b"}, {}};
+  for (size_t row = 0; row < varying.row_count(); ++row) {
+    table.values.insert(table.values.end(),
+                        {0, varying.at(row, 0), 0.1, varying.at(row, 1)});
+  }
+  const Classification result = Classified(table);
+  const Classification without = Classified(varying);
+  EXPECT_THAT(result.constant_channels, testing::ElementsAre("idle", "still"));
+  ExpectNear(result.median, without.median, 0);
+  ASSERT_EQ(ChangesOf(result), (Changes{{60, kMean}}));
+  EXPECT_THAT(result.changes[0].channels, testing::ElementsAre("a"));
+  const std::vector<double>& mean = without.changes[0].after.mean;
+  ExpectNear(result.changes[0].after.mean, {0, mean[0], 0.1, mean[1]}, 1e-12);
+}
+
+TEST(Degenerate, NothingButConstantChannelsGetsAMessage) {
+  EXPECT_THAT(Refusal({{"a"}, std::vector<double>(20, 0.1)}),
+              HasSubstr("column \"a\" is 0.1 in every complete row, so"));
+  EXPECT_THAT(Refusal({{"a", "b"}, std::vector<double>(40, 0.1)}),
+              HasSubstr("no other column varies"));
 }
 
 TEST(Degenerate, ACollinearChannelIsNamed) {

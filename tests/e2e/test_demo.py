@@ -20,12 +20,15 @@ def demo(folder, *flags):
     return done.stdout
 
 
-def test_it_finds_the_boundaries_and_the_monitors_faults_and_cleans_up(tmp_path):
+def test_it_finds_the_boundaries_and_the_faults_and_cleans_up(tmp_path):
     shown = demo(tmp_path)
-    assert "Found 4 of the 4 true boundaries" in shown and "bms_readings_total 9265" in shown
+    assert "Found 4 of the 4 true boundaries" in shown and "bms_readings_total 13265" in shown
     events = re.findall(r"simulated/monitor +(change|drift|noise) +(\d+)", shown)
     assert [kind for kind, _ in events] == ["change", "drift", "noise", "noise"]
     assert [int(index) for _, index in events] == pytest.approx([1500, 3000, 5000, 6000], abs=150)
+    array = re.findall(r"simulated/array +change +(\d+) .*  (common part|d\d+)\b", shown)
+    assert [moved for _, moved in array] == ["common part", "d5", "d11"]
+    assert [int(index) for index, _ in array] == pytest.approx([1000, 2000, 3000], abs=8)
     assert not list(tmp_path.iterdir())
 
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "bms/calibration.h"
+#include "bms/channels.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/files.h"
 #include "client/cli/input.h"
@@ -11,6 +12,7 @@
 #include "client/cli/output/describe.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/plot/channels.h"
 #include "client/cli/plot/plot.h"
 #include "client/cli/shared_flags.h"
 
@@ -26,6 +28,7 @@ struct CalibrateArguments {
   KeptSource kept;
   Format format = Format::kTable;
   std::string plot;
+  std::string plot_channel;
 };
 
 absl::Status CheckDestination(const CalibrateArguments& args) {
@@ -66,6 +69,7 @@ absl::StatusOr<StoredCalibration> MakeCalibration(
   calibration.least_shift = made.least_shift;
   calibration.least_shift_percent = made.least_shift_percent;
   calibration.error_code = made.error_code;
+  calibration.channels = ChannelNames(made);
   return calibration;
 }
 
@@ -87,9 +91,11 @@ absl::Status PlotTraining(const CalibrateArguments& args,
     plot.caption = fmt::format(
         "Training: {} in {}", Count(detection.changes.size(), "change"),
         CountReadings(detection.reading_count, detection.missing_count,
-                      detection.spike_indices.size()));
+                      detection.spike_indices.size(),
+                      series.channels().size()));
     AddDetection(detection, EveryKind(), plot);
     AddCalibration(calibration, plot);
+    BMS_RETURN_IF_ERROR(SplitChannels(&calibration, args.plot_channel, plot));
   }
   return WriteFile(args.plot, ToSvg(plots, calibration.ladder));
 }
@@ -100,29 +106,36 @@ absl::StatusOr<std::vector<Series>> ReadTraining(
   if (args.kept.is_given()) {
     BMS_ASSIGN_OR_RETURN(training.emplace_back(), args.kept.ReadAll());
   }
+  reader::Options layout = args.layout;
   for (const std::string& file : args.files) {
-    BMS_ASSIGN_OR_RETURN(auto all, ReadEverySeries(file, args.layout));
+    BMS_ASSIGN_OR_RETURN(auto all, ReadEverySeries(file, layout));
     if (all.size() > 1) {
       Note(fmt::format(
           "note: Training on all {} series of {}; --series picks one.",
           all.size(), all[0].name));
     }
     for (Series& series : all) training.push_back(std::move(series));
+    BMS_RETURN_IF_ERROR(
+        ExpectChannels(training[0].channels(), training[0].name, layout));
   }
   return training;
 }
 
-absl::Status RunCalibrate(const CalibrateArguments& args) {
+absl::Status RunCalibrate(CalibrateArguments args) {
   BMS_RETURN_IF_ERROR(args.kept.Check(!args.files.empty(), args.layout));
   BMS_RETURN_IF_ERROR(CheckMethodFlags(args.options.detect));
   BMS_RETURN_IF_ERROR(CheckDestination(args));
   BMS_ASSIGN_OR_RETURN(std::vector<Series> all, ReadTraining(args));
+  BMS_RETURN_IF_ERROR(CheckChannel(all[0], args.plot_channel));
+  args.options.detect.channels = all[0].channels();
   std::vector<std::vector<double>> training;
   for (Series& series : all) {
     std::vector<double>& values = series.rows.values;
-    if (const int64_t missing = CountMissing(values); missing > 0) {
+    if (const int64_t missing = CountMissing(values, series.width());
+        missing > 0) {
       Note(fmt::format("note: {} has {}.", series.label(),
-                       CountReadings(values.size(), missing)));
+                       CountReadings(series.row_count(), missing, 0,
+                                     series.channels().size())));
     }
     training.push_back(args.plot.empty() ? std::move(values) : values);
   }
@@ -170,14 +183,17 @@ Command CalibrateCommand() {
               "False changes allowed per million readings (default 1)");
   command.Add("--each", Set(args->layout.each),
               "Train on each column of readings");
+  AddTogetherFlag(command, args->layout).Excludes("--each");
   AddFormatFlags(command, args->format);
   AddPlotFlag(command, args->plot);
+  AddPlotChannelFlag(command, args->plot_channel);
   AddMethodFlags(command, args->options.detect);
   AddFileFlags(command, args->layout);
   args->kept.AddTo(command);
   command.examples = R"(
   bms calibrate monday.csv tuesday.csv --out linac.json --plot training.svg
   bms calibrate steady.csv --min-shift 0.02 --name linac
+  bms calibrate diodes.csv --together --out array.json
   bms calibrate --from-stream maze --since 7d --name maze-march)";
   command.run = [args] { return RunCalibrate(*args); };
   return command;

@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/connect.h"
 #include "client/cli/input.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
@@ -65,6 +67,10 @@ std::string MomentTable(const Classification& result, const Series& series) {
       table.Cell("after", Figure(change.after.mean[i], sd_before));
       table.Cell("SD before", Figure(sd_before));
       table.Cell("after", Figure(sd_after));
+      if (channels.size() > 1) {
+        const bool moved = std::ranges::count(change.channels, channels[i]) > 0;
+        table.Cell("", moved ? "moved" : "", Table::kLeft);
+      }
       table.EndRow();
     }
   }
@@ -83,6 +89,10 @@ absl::Status Show(Format format, const Classification& result,
         "note: Left out {} of {}, for spikes. --keep-spikes keeps them.",
         Grouped(result.spike_indices.size()), Count(result.row_count, "row")));
   }
+  if (!result.constant_channels.empty()) {
+    Note(fmt::format("note: Passed over what never varies: {}.",
+                     ListChannels(result.constant_channels)));
+  }
   if (format == Format::kJson) return Print(ToJson(result, series));
   const char* const title =
       result.changes.size() > 1 ? "\nWere there one change at most:\n" : "\n";
@@ -97,7 +107,9 @@ absl::Status RunClassify(const ClassifyArguments& args) {
     BMS_ASSIGN_OR_RETURN(auto result,
                          client.ClassifyEvent(args.cursor, args.options));
     Series series;
-    series.columns.names = {"reading"};
+    series.columns.names = result.channels;
+    if (result.channels.empty()) series.columns.names = {"reading"};
+    NoteCautions(result.cautions);
     return Show(args.format, result, series);
   }
   if (args.file.empty()) return UsageError("give a FILE, or --event CURSOR");
@@ -105,6 +117,7 @@ absl::Status RunClassify(const ClassifyArguments& args) {
   ProgressLine progress("Classifying");
   ClassifyOptions options = args.options;
   options.progress = progress.callback();
+  options.caution = [](const std::string& text) { NoteCautions({&text, 1}); };
   BMS_ASSIGN_OR_RETURN(
       auto result, About(series.name, Classify(series.rows.values,
                                                series.columns.names, options)));

@@ -12,6 +12,7 @@
 #include "client/cli/output/describe.h"
 #include "client/cli/output/report.h"
 #include "client/cli/parsers.h"
+#include "client/cli/plot/channels.h"
 #include "client/cli/plot/plot.h"
 #include "client/cli/shared_flags.h"
 
@@ -26,6 +27,7 @@ struct DetectArguments {
   std::vector<EventKind> kinds;
   Format format = Format::kTable;
   std::string plot;
+  std::string plot_channel;
 
   std::vector<EventKind> kinds_for_people() const {
     return KindsToShow(kinds, Format::kTable);
@@ -52,7 +54,7 @@ absl::Status ShowOne(const DetectArguments& args, const Detection& detection,
   } else {
     BMS_RETURN_IF_ERROR(
         Print(Record(args.format, detection, series, args.kinds)));
-    if (detection.missing_count > 0) Note(Headline(detection) + ".");
+    if (detection.missing_count > 0) Note(Headline(detection, series) + ".");
   }
   NoteCautions(detection.cautions);
   return absl::OkStatus();
@@ -80,17 +82,18 @@ absl::Status ShowSeveral(const DetectArguments& args,
   return absl::OkStatus();
 }
 
-std::string Draw(const DetectArguments& args,
-                 std::span<const Finding> findings) {
+absl::Status Draw(const DetectArguments& args,
+                  std::span<const Finding> findings) {
   std::vector<Plot> plots;
   for (const auto& [series, detection] : findings) {
     if (!detection.ok()) continue;
     Plot& plot = plots.emplace_back();
     plot.series = series;
-    plot.caption = Headline(*detection);
+    plot.caption = Headline(*detection, *series);
     AddDetection(*detection, args.kinds_for_people(), plot);
+    BMS_RETURN_IF_ERROR(SplitChannels(nullptr, args.plot_channel, plot));
   }
-  return ToSvg(plots);
+  return WriteFile(args.plot, ToSvg(plots));
 }
 
 absl::Status RunDetect(const DetectArguments& args) {
@@ -110,6 +113,8 @@ absl::Status RunDetect(const DetectArguments& args) {
     return true;
   };
   for (const Series& series : all) {
+    BMS_RETURN_IF_ERROR(CheckChannel(series, args.plot_channel));
+    options.channels = series.channels();
     Finding finding = {
         &series, Detect(series.rows.values, series.rows.coordinates, options)};
     if (finding.detection.ok()) Renumber(series, *finding.detection);
@@ -126,8 +131,7 @@ absl::Status RunDetect(const DetectArguments& args) {
   BMS_RETURN_IF_ERROR(is_one ? ShowOne(args, *findings[0].detection, all[0])
                              : ShowSeveral(args, findings));
   NoteKindsLeftOut(args, findings);
-  return args.plot.empty() ? absl::OkStatus()
-                           : WriteFile(args.plot, Draw(args, findings));
+  return args.plot.empty() ? absl::OkStatus() : Draw(args, findings);
 }
 
 }  // namespace
@@ -147,8 +151,10 @@ Command DetectCommand() {
       "Without it a table and a plot have all, and JSON and CSV the changes";
   command.Add("--each", Set(args->layout.each),
               "Report each column of readings as a series");
+  AddTogetherFlag(command, args->layout).Excludes("--each");
   AddFormatFlags(command, args->format);
   AddPlotFlag(command, args->plot);
+  AddPlotChannelFlag(command, args->plot_channel);
   AddMethodFlags(command, args->method);
   AddFileFlags(command, args->layout);
   args->kept.AddTo(command);
@@ -156,6 +162,7 @@ Command DetectCommand() {
   bms detect profile.csv --plot profile.svg
   bms detect beam.mcc --series 'crossplane, depth 100'
   bms detect log.csv --column counts --csv > changes.csv
+  bms detect diodes.csv --together --plot diodes.svg
   bms detect --from-stream maze --since 7d --min-shift 2%
   bms detect profile.csv --profile paper --window 12)";
   command.run = [args] { return RunDetect(*args); };

@@ -8,6 +8,7 @@
 #include "client/cli/files.h"
 #include "client/cli/kept.h"
 #include "client/cli/output/boundary.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/event_printer.h"
@@ -30,6 +31,7 @@ struct EventArguments {
   int count = 20;
   int around = 0;
   std::string plot;
+  std::string plot_channel;
   int64_t cursor = 0;
   EventPrinter::Options output;
 };
@@ -49,12 +51,14 @@ std::string EventText(const StoredEvent& event) {
     fields.emplace_back(event.axis == Axis::kTime ? "Time" : "Position",
                         Coordinate(event.axis, *event.coordinate));
   }
+  if (event.common)
+    fields.emplace_back("What moved", WhatMoved(event.common, event.channels));
   fields.emplace_back(
       "Level",
       fmt::format("{} to {} ({})", Figure(event.level_before, event.shift),
                   InUnit(Figure(event.level_after, event.shift), event.unit),
                   SignedFigure(event.shift)));
-  if (const std::string words = Particulars(event); !words.empty()) {
+  if (const std::string words = RateOrNoise(event); !words.empty()) {
     fields.emplace_back(event.kind == EventKind::kDrift ? "Drift" : "Noise",
                         words);
   }
@@ -93,10 +97,26 @@ bool HasBothSides(const Excerpt& excerpt, int64_t index) {
   return !indices.empty() && indices.front() < index && indices.back() >= index;
 }
 
+// Of several channels, the readings of the one that moved, or the common part.
+absl::StatusOr<Series> ReadAround(const Client& client,
+                                  const StoredEvent& event, int count) {
+  if (!event.common)
+    return ReadKeptSeries(client, event.stream, Around(event, count));
+  if (!*event.common && !event.channels.empty()) {
+    return ReadKeptSeries(client, event.stream, Around(event, count),
+                          event.channels[0].name);
+  }
+  BMS_ASSIGN_OR_RETURN(
+      const BucketList list,
+      client.ListBuckets(event.stream,
+                         Around(event, std::min(count, kMostPoints / 2)),
+                         kMostPoints));
+  return MeansOf(event.stream, list);
+}
+
 // Puts kept readings in place of the event's own excerpt, if they show it.
 absl::Status FetchExcerpt(const Client& client, int count, StoredEvent& event) {
-  BMS_ASSIGN_OR_RETURN(const Series kept, ReadKeptSeries(client, event.stream,
-                                                         Around(event, count)));
+  BMS_ASSIGN_OR_RETURN(const Series kept, ReadAround(client, event, count));
   Excerpt excerpt;
   for (size_t row = 0; row < kept.indices.size(); ++row) {
     if (!std::isfinite(kept.rows.values[row])) continue;
@@ -115,7 +135,7 @@ absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
   BMS_ASSIGN_OR_RETURN(auto event, client.GetEvent(args.cursor));
   const bool is_json = args.output.format == Format::kJson;
   // JSON has the excerpt that 'watch' gives, if that will do.
-  if (args.around > 0 || !is_json ||
+  if (args.around > 0 || (!is_json && !event.common) ||
       !HasBothSides(event.excerpt, event.index)) {
     const absl::Status fetched = FetchExcerpt(
         client, args.around > 0 ? args.around : kReadingsListed, event);
@@ -138,7 +158,8 @@ absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
           : std::max<int64_t>(kLeastReadingsDrawn,
                               2 * (event.detected_at_index - event.index));
   BMS_ASSIGN_OR_RETURN(const std::string svg,
-                       DrawHistory(client, event.stream, Around(event, count)));
+                       DrawHistory(client, event.stream, Around(event, count),
+                                   args.plot_channel));
   return WriteFile(args.plot, svg);
 }
 
@@ -175,6 +196,7 @@ Command ShowEvent() {
               "Show this many readings on each side of it");
   AddJsonFlag(command, args->output.format);
   AddPlotFlag(command, args->plot);
+  AddPlotChannelFlag(command, args->plot_channel);
   AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {
     return RunShowEvent(client, *args);

@@ -9,17 +9,17 @@
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/plot/channels.h"
 #include "client/cli/plot/history.h"
 #include "client/cli/shared_flags.h"
 
 namespace bms::cli {
 namespace {
 
-constexpr int kMostPoints = 10'000;
-
 struct ReadingsArguments {
   std::string stream;
   RangeFlags range;
+  std::string channel;
   int points = 0;
   Format format = Format::kTable;
   std::string plot;
@@ -27,15 +27,20 @@ struct ReadingsArguments {
 
 // The widths leave room for the rows of later runs.
 void AddReadingRows(int64_t first_index, const Series& run, Table& table) {
-  const double detail = MedianStep(run.rows.values);
-  for (size_t row = 0; row < run.rows.values.size(); ++row) {
+  std::vector<double> details(run.width());
+  for (size_t c = 0; c < run.width(); ++c)
+    details[c] = MedianStep(ColumnOf(run, c).rows.values);
+  auto cell = run.rows.values.begin();
+  for (size_t row = 0; row < run.row_count(); ++row) {
     table.Cell("index", std::to_string(first_index + row), Table::kRight, 9);
     if (const auto coordinate = run.CoordinateAt(row))
       table.Cell(run.columns.axis_name, Coordinate(run.axis(), *coordinate));
-    const double value = run.rows.values[row];
-    table.Cell(run.columns.names[0],
-               std::isfinite(value) ? Figure(value, detail) : "missing",
-               Table::kRight, 10);
+    for (size_t c = 0; c < run.width(); ++c) {
+      const double value = *cell++;
+      table.Cell(run.columns.names[c],
+                 std::isfinite(value) ? Figure(value, details[c]) : "missing",
+                 Table::kRight, run.together ? 7 : 10);
+    }
     table.EndRow();
   }
 }
@@ -43,21 +48,26 @@ void AddReadingRows(int64_t first_index, const Series& run, Table& table) {
 absl::Status PrintReadings(const Client& client, const ReadingsArguments& args,
                            const ReadingRange& range) {
   if (args.format == Format::kCsv) {
-    BMS_ASSIGN_OR_RETURN(const StoredStream stream,
-                         client.GetStream(args.stream));
-    BMS_RETURN_IF_ERROR(
-        Print(ReadingsCsvHeader(stream.axis.value_or(Axis::kIndex))));
+    BMS_ASSIGN_OR_RETURN(StoredStream stream, client.GetStream(args.stream));
+    if (!args.channel.empty()) {
+      BMS_RETURN_IF_ERROR(FindChannel(stream.channels, args.channel).status());
+      stream.channels.clear();
+    }
+    BMS_RETURN_IF_ERROR(Print(ReadingsCsvHeader(
+        stream.axis.value_or(Axis::kIndex), stream.channels)));
   }
   Table table;
   bool any = false;
   BMS_RETURN_IF_ERROR(ReadKept(
-      client, args.stream, range, [&](int64_t first_index, const Series& run) {
+      client, args.stream, range,
+      [&](int64_t first_index, const Series& run) {
         any = true;
         if (args.format != Format::kTable)
           return Print(ReadingRecords(args.format, first_index, run));
         AddReadingRows(first_index, run, table);
         return Print(table.Take());
-      }));
+      },
+      args.channel));
   if (!any) Note("No readings.");
   return absl::OkStatus();
 }
@@ -82,7 +92,8 @@ std::string BucketTable(const BucketList& list) {
 absl::Status PrintBuckets(const Client& client, const ReadingsArguments& args,
                           const ReadingRange& range) {
   BMS_ASSIGN_OR_RETURN(const BucketList list,
-                       client.ListBuckets(args.stream, range, args.points));
+                       client.ListBuckets(args.stream, range, args.points,
+                                          {.channel = args.channel}));
   NoteIfGone(args.stream, list);
   if (list.buckets.empty()) Note("No readings.");
   return Print(args.format == Format::kTable
@@ -99,7 +110,7 @@ absl::Status RunReadings(const Client& client, const ReadingsArguments& args) {
   }
   if (args.plot.empty()) return absl::OkStatus();
   BMS_ASSIGN_OR_RETURN(const std::string svg,
-                       DrawHistory(client, args.stream, range));
+                       DrawHistory(client, args.stream, range, args.channel));
   return WriteFile(args.plot, svg);
 }
 
@@ -113,6 +124,9 @@ Command ReadingsCommand() {
       "For a stream with positions, --since and --until take those.";
   command.Add("ID", Text(args->stream), "The stream's name").Required();
   args->range.AddTo(command);
+  command.Add("--channel NAME", Text(args->channel),
+              "Of a stream with channels, only this one. Without it, --points "
+              "and --plot take their common part");
   command.Add(
       "--points N", Integer(args->points, 1, kMostPoints),
       "Sum them up in at most this many rows of least, mean and greatest");

@@ -2,16 +2,20 @@
 
 #include <memory>
 #include <optional>
+#include <utility>
 
+#include "bms/channels.h"
 #include "bms/detector.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/files.h"
 #include "client/cli/input.h"
 #include "client/cli/kept.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/event_printer.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/plot/channels.h"
 #include "client/cli/plot/plot.h"
 #include "client/cli/shared_flags.h"
 
@@ -28,6 +32,7 @@ struct ScanArguments {
   std::vector<EventKind> kinds;
   EventPrinter::Options output;
   std::string plot;
+  std::string plot_channel;
 };
 
 // The smallest shift of `options` takes the place of the calibration's own.
@@ -53,9 +58,11 @@ absl::StatusOr<std::string> CalibrationFile(const ScanArguments& args) {
   return stored.file;
 }
 
-absl::StatusOr<Calibration> CalibrationFor(const ScanArguments& args) {
-  const std::string source = args.calibration_file + args.calibration_name;
-  if (source.empty()) return LearningCalibration(args.learning);
+std::string CalibrationSource(const ScanArguments& args) {
+  return args.calibration_file + args.calibration_name;
+}
+
+absl::StatusOr<Calibration> LoadCalibration(const ScanArguments& args) {
   BMS_ASSIGN_OR_RETURN(const std::string text, CalibrationFile(args));
   absl::StatusOr<Calibration> calibration = DecodeCalibration(text);
   if (absl::IsInvalidArgument(calibration.status())) {
@@ -66,19 +73,36 @@ absl::StatusOr<Calibration> CalibrationFor(const ScanArguments& args) {
   if (calibration.ok() &&
       (args.learning.min_shift || args.learning.min_shift_percent))
     calibration = WithMinShift(*std::move(calibration), args.learning);
-  return About(source, calibration);
+  return About(CalibrationSource(args), calibration);
+}
+
+// The one that is `given`, if it fits the series, or else one that learns.
+absl::StatusOr<Calibration> CalibrationFor(
+    const ScanArguments& args, const std::optional<Calibration>& given,
+    const Series& series) {
+  BMS_RETURN_IF_ERROR(CheckChannel(series, args.plot_channel));
+  CalibrationOptions learning = args.learning;
+  learning.detect.channels = series.channels();
+  if (!given) return LearningCalibration(learning);
+  const std::vector<std::string> known = ChannelNames(*given);
+  if (known == series.channels()) return *given;
+  return absl::InvalidArgumentError(
+      fmt::format("calibration {} {}, but {} {}; make one with 'bms calibrate "
+                  "--from-stream'",
+                  CalibrationSource(args), HasChannels(known), series.name,
+                  HasChannels(series.channels())));
 }
 
 // Goes reading by reading while the detector learns, to say when it is ready.
-void Push(const reader::Rows& rows, Detector& detector,
+void Push(const reader::Rows& rows, size_t width, Detector& detector,
           std::vector<Event>& events) {
   std::span<const double> values = rows.values;
   std::span<const double> coordinates = rows.coordinates;
   for (bool learning = detector.status().learning;
        learning && !values.empty();) {
     const size_t along = coordinates.empty() ? 0 : 1;
-    detector.Push(values.first(1), coordinates.first(along), events);
-    values = values.subspan(1);
+    detector.Push(values.first(width), coordinates.first(along), events);
+    values = values.subspan(width);
     coordinates = coordinates.subspan(along);
     const DetectorStatus status = detector.status();
     learning = status.learning;
@@ -105,7 +129,7 @@ void NoteIfTooShort(const Calibration& calibration,
 class Scanner {
  public:
   // `heading` names the readings, and its rows are not taken.
-  Scanner(const ScanArguments& args, const Calibration& calibration,
+  Scanner(const ScanArguments& args, Calibration calibration,
           const Series& heading);
 
   absl::Status Take(const reader::Rows& rows);
@@ -118,7 +142,7 @@ class Scanner {
   absl::Status Draw(const std::string& headline);
 
   const ScanArguments& args_;
-  const Calibration& calibration_;
+  const Calibration calibration_;
   const std::vector<EventKind> kinds_;
   Series series_;  // Its rows are kept only for a plot.
   Plot plot_;
@@ -138,14 +162,15 @@ EventPrinter::Options TitledAs(const Series& series,
   return output;
 }
 
-Scanner::Scanner(const ScanArguments& args, const Calibration& calibration,
+Scanner::Scanner(const ScanArguments& args, Calibration calibration,
                  const Series& heading)
     : args_(args),
-      calibration_(calibration),
+      calibration_(std::move(calibration)),
       kinds_(KindsToShow(args.kinds, args.output.format)),
-      series_{heading.name, heading.title, heading.columns, {}},
+      series_{heading.name, heading.title,   heading.columns, {},
+              {},           heading.together},
       printer_(TitledAs(heading, args.output)),
-      detector_(calibration) {
+      detector_(calibration_) {
   detector_.ReportEveryKind();
 }
 
@@ -164,7 +189,7 @@ absl::Status Scanner::TakeKept(int64_t first_index, const Series& run) {
 }
 
 absl::Status Scanner::Judge(const reader::Rows& rows) {
-  Push(rows, detector_, events_);
+  Push(rows, series_.width(), detector_, events_);
   const DetectorStatus status = detector_.status();
   warned_stale_ = warned_stale_ || NoteIfStale(status);
   warned_error_code_ = warned_error_code_ || NoteIfErrorCode(status);
@@ -187,10 +212,11 @@ absl::Status Scanner::Finish() {
   BMS_RETURN_IF_ERROR(PrintEvents());
   const DetectorStatus status = detector_.status();
   warned_error_code_ = warned_error_code_ || NoteIfErrorCode(status);
-  const std::string headline = fmt::format(
-      "{} in {}", Count(status.change_count, "change"),
-      CountReadings(status.next_index - skipped_count_,
-                    status.missing_count - skipped_count_, status.spike_count));
+  const std::string headline =
+      fmt::format("{} in {}", Count(status.change_count, "change"),
+                  CountReadings(status.next_index - skipped_count_,
+                                status.missing_count - skipped_count_,
+                                status.spike_count, series_.channels().size()));
   Note(headline + ".");
   if (args_.kinds.empty()) NoteLeftOut(unshown_count_);
   NoteIfTooShort(calibration_, status);
@@ -202,21 +228,34 @@ absl::Status Scanner::Draw(const std::string& headline) {
   plot_.series = &series_;
   plot_.caption = headline;
   if (calibration_.learns) {
-    // A trace needs a known noise, and spikes would flatten the picture.
     plot_.caption += "; noise learned from the first readings";
-    plot_.spike_indices = Detect(values).value_or(Detection()).spike_indices;
   } else {
-    plot_.spike_indices = TraceReadings(calibration_, values).spike_indices;
     AddCalibration(calibration_, plot_);
   }
-  Renumber(series_, plot_.spike_indices);
+  if (series_.together) {
+    BMS_RETURN_IF_ERROR(
+        SplitChannels(&calibration_, args_.plot_channel, plot_));
+  } else {
+    // Spikes would flatten the picture, and a trace needs a known noise.
+    plot_.spike_indices =
+        calibration_.learns ? Detect(values).value_or(Detection()).spike_indices
+                            : TraceReadings(calibration_, values).spike_indices;
+    Renumber(series_, plot_.spike_indices);
+  }
   return WriteFile(args_.plot, ToSvg({&plot_, 1}));
 }
 
 absl::Status ScanFile(const ScanArguments& args,
-                      const Calibration& calibration) {
-  BMS_ASSIGN_OR_RETURN(auto input,
-                       Input::Open(args.file, args.layout, "Scanning"));
+                      const std::optional<Calibration>& given) {
+  reader::Options layout = args.layout;
+  if (given) {
+    BMS_RETURN_IF_ERROR(ExpectChannels(ChannelNames(*given),
+                                       "calibration " + CalibrationSource(args),
+                                       layout));
+  }
+  BMS_ASSIGN_OR_RETURN(auto input, Input::Open(args.file, layout, "Scanning"));
+  BMS_ASSIGN_OR_RETURN(const Calibration calibration,
+                       CalibrationFor(args, given, input.heading()));
   Scanner scanner(args, calibration, input.heading());
   reader::Rows rows;
   while (true) {
@@ -227,11 +266,15 @@ absl::Status ScanFile(const ScanArguments& args,
 }
 
 absl::Status ScanKept(const ScanArguments& args,
-                      const Calibration& calibration) {
+                      const std::optional<Calibration>& given) {
   std::optional<Scanner> scanner;
   BMS_RETURN_IF_ERROR(
       args.kept.Read([&](int64_t first_index, const Series& run) {
-        if (!scanner) scanner.emplace(args, calibration, run);
+        if (!scanner) {
+          BMS_ASSIGN_OR_RETURN(const Calibration calibration,
+                               CalibrationFor(args, given, run));
+          scanner.emplace(args, calibration, run);
+        }
         return scanner->TakeKept(first_index, run);
       }));
   return scanner.value().Finish();
@@ -239,7 +282,10 @@ absl::Status ScanKept(const ScanArguments& args,
 
 absl::Status RunScan(const ScanArguments& args) {
   BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty(), args.layout));
-  BMS_ASSIGN_OR_RETURN(const Calibration calibration, CalibrationFor(args));
+  std::optional<Calibration> calibration;
+  if (!CalibrationSource(args).empty()) {
+    BMS_ASSIGN_OR_RETURN(calibration, LoadCalibration(args));
+  }
   return args.kept.is_given() ? ScanKept(args, calibration)
                               : ScanFile(args, calibration);
 }
@@ -262,14 +308,17 @@ Command ScanCommand() {
       .Excludes("--calibration-file");
   AddMinShiftFlag(command, args->learning.min_shift,
                   args->learning.min_shift_percent);
+  AddTogetherFlag(command, args->layout);
   AddKindFlag(command, args->kinds);
   AddEventFormatFlags(command, args->output);
   AddPlotFlag(command, args->plot);
+  AddPlotChannelFlag(command, args->plot_channel);
   AddFileFlags(command, args->layout);
   args->kept.AddTo(command);
   command.examples = R"(
   bms scan today.csv
   bms scan today.csv --calibration-file linac.json --plot today.svg
+  bms scan diodes.csv --together
   bms scan --from-stream maze --since 7d --calibration maze-march
   tail -n +1 -f log.csv | bms scan - --calibration-file linac.json --json)";
   command.run = [args] { return RunScan(*args); };

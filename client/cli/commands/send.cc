@@ -62,7 +62,8 @@ absl::Status Forward(const SendArguments& args, Input& input, Router& router) {
 absl::Status Report(const SendArguments& args, const Delivery& delivery) {
   if (args.format == Format::kJson) return Print(ToJson(delivery));
   Note(fmt::format("Sent {} to stream '{}', which holds {}{}.",
-                   CountReadings(delivery.sent_count, delivery.missing_count),
+                   CountReadings(delivery.sent_count, delivery.missing_count, 0,
+                                 args.sending.writer.stream.channels.size()),
                    delivery.stream, Grouped(delivery.next_index),
                    delivery.closed ? " and is closed" : ""));
   return absl::OkStatus();
@@ -97,6 +98,23 @@ absl::Status ApplyStamp(Sending& sending) {
   return absl::OkStatus();
 }
 
+// Takes the order of the channels from the stream, or else the calibration.
+absl::Status LookUpChannels(const Client& client, SendArguments& args) {
+  if (!args.stream.empty()) {
+    const absl::StatusOr<StoredStream> stream = client.GetStream(args.stream);
+    if (stream.ok()) {
+      return ExpectChannels(stream->channels, "stream '" + args.stream + "'",
+                            args.layout);
+    }
+    if (!absl::IsNotFound(stream.status())) return stream.status();
+  }
+  const std::string& name = args.sending.writer.calibration;
+  if (name.empty()) return absl::OkStatus();
+  BMS_ASSIGN_OR_RETURN(const auto calibration, client.GetCalibration(name));
+  return ExpectChannels(calibration.channels, "calibration '" + name + "'",
+                        args.layout);
+}
+
 absl::Status RunSend(SendArguments args) {
   Sending& sending = args.sending;
   Routes& routes = args.routes;
@@ -109,6 +127,7 @@ absl::Status RunSend(SendArguments args) {
   }
   BMS_ASSIGN_OR_RETURN(const Client client, args.server.Connect());
   AllowForClocks(args);
+  if (args.layout.together) BMS_RETURN_IF_ERROR(LookUpChannels(client, args));
   BMS_ASSIGN_OR_RETURN(Input input,
                        Input::Open(args.file, args.layout, "Sending"));
   sending.input_name = input.heading().name;
@@ -117,6 +136,8 @@ absl::Status RunSend(SendArguments args) {
   BMS_RETURN_IF_ERROR(ApplyStamp(sending));
   routes.units = input.heading().columns.units;
   routes.units.resize(input.heading().columns.names.size());
+  sending.writer.stream.channels = input.heading().channels();
+  if (args.layout.together) routes.units = {input.heading().unit()};
   if (sending.to_many) {
     sending.writer.max_unacknowledged = kMaxBatchSize;  // For each stream.
   } else {
@@ -157,6 +178,7 @@ Command SendCommand() {
       .Add("--each", Set(args->layout.each),
            "Send each column of readings to the stream of its name")
       .Excludes("--stream");
+  AddTogetherFlag(command, args->layout).Excludes("--each");
   command
       .Add("--prefix TEXT", Text(args->routes.prefix),
            "Put this before those names, such as linac/")
@@ -193,6 +215,7 @@ Command SendCommand() {
   command.examples = R"(
   bms send profile.csv --stream tank/15mm --calibration linac --close
   bms send diodes.csv --each --prefix array/ --learn
+  bms send diodes.csv --together --stream array --learn
   read-chamber | bms send - --stream chamber --learn --append)";
   command.run = [args] { return RunSend(*args); };
   return command;

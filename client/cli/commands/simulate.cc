@@ -16,9 +16,17 @@
 namespace bms::cli {
 namespace {
 
-enum class Scenario { kDmos, kMonitor, kSpikes, kModelOne, kModelTwo, kSteps };
-constexpr std::string_view kScenarioNames[] = {"dmos",    "monitor", "spikes",
-                                               "model-1", "model-2", "steps"};
+enum class Scenario {
+  kDmos,
+  kMonitor,
+  kArray,
+  kSpikes,
+  kModelOne,
+  kModelTwo,
+  kSteps
+};
+constexpr std::string_view kScenarioNames[] = {
+    "dmos", "monitor", "array", "spikes", "model-1", "model-2", "steps"};
 constexpr std::string_view kNoiseNames[] = {
     "normal", "student", "lognormal", "poisson", "correlated", "spiked"};
 
@@ -29,6 +37,7 @@ struct SimulateArguments {
   int64_t count = 1000;
   double shift = 5;
   int64_t every = 250;
+  bool quiet = false;
   std::string truth;
   Format format = Format::kCsv;
 };
@@ -39,6 +48,8 @@ Simulation Simulate(const SimulateArguments& args) {
       return SimulateDmos(args.seed);
     case Scenario::kMonitor:
       return SimulateMonitor(args.seed);
+    case Scenario::kArray:
+      return SimulateArray(args.seed, args.quiet);
     case Scenario::kSpikes:
       return SimulateSpikeScenario(args.seed);
     case Scenario::kModelOne:
@@ -53,12 +64,16 @@ Simulation Simulate(const SimulateArguments& args) {
 }
 
 absl::Status PrintReadings(const Simulation& simulation) {
+  const size_t width = RowWidth(simulation.channels);
   const bool placed = !simulation.positions.empty();
   std::string text = placed ? "position_mm,dose\n" : "reading\n";
+  if (width > 1)
+    text = fmt::format("{}\n", fmt::join(simulation.channels, ","));
   for (size_t i = 0; i < simulation.values.size(); ++i) {
     const auto end = std::back_inserter(text);
     if (placed) fmt::format_to(end, "{:.10g},", simulation.positions[i]);
-    fmt::format_to(end, "{}\n", simulation.values[i]);
+    fmt::format_to(end, "{}{}", simulation.values[i],
+                   (i + 1) % width == 0 ? '\n' : ',');
     if (text.size() > 1 << 16) {
       BMS_RETURN_IF_ERROR(Print(text));
       text.clear();
@@ -99,12 +114,14 @@ absl::Status RunSimulate(const SimulateArguments& args) {
   BMS_RETURN_IF_ERROR(args.format == Format::kJson ? Print(ToJson(simulation))
                                                    : PrintReadings(simulation));
   const std::vector<int64_t>& changes = simulation.changes;
-  Note(fmt::format("Simulated {} with {}{}.",
-                   Count(simulation.values.size(), "reading"),
-                   Count(changes.size(), "change"),
-                   changes.empty() || changes.size() > 12
-                       ? ""
-                       : fmt::format(", at {}", fmt::join(changes, ", "))));
+  Note(fmt::format(
+      "Simulated {} with {}{}.",
+      CountReadings(simulation.values.size() / RowWidth(simulation.channels), 0,
+                    0, simulation.channels.size()),
+      Count(changes.size(), "change"),
+      changes.empty() || changes.size() > 12
+          ? ""
+          : fmt::format(", at {}", fmt::join(changes, ", "))));
   if (!simulation.drifts.empty()) {
     Note(fmt::format("A drift begins at {}, and the noise changes at {}.",
                      fmt::join(simulation.drifts, ", "),
@@ -135,6 +152,10 @@ Command ScenarioCommand(Scenario scenario, std::string summary) {
     command.Add("--every N", Integer(args->every, 1, kMaxIndex),
                 "Readings from one step to the next (default 250)");
   }
+  if (scenario == Scenario::kArray) {
+    command.Add("--quiet", Set(args->quiet),
+                "Let nothing happen, as in a training");
+  }
   command.Add("--truth FILE", Text(args->truth),
               "Write the true changes to this file, as CSV");
   AddJsonFlag(command, args->format);
@@ -151,6 +172,8 @@ Command SimulateCommand() {
                       "A spiky dose profile through a cylinder with a cavity"),
       ScenarioCommand(Scenario::kMonitor,
                       "A faint shift, a drift, and then a failing sensor"),
+      ScenarioCommand(Scenario::kArray,
+                      "16 diodes: the beam falls, one gains and one dies"),
       ScenarioCommand(Scenario::kSpikes,
                       "Jiang & Yin's two changes among ten spikes"),
       ScenarioCommand(Scenario::kModelOne,

@@ -2,6 +2,7 @@
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/commands/server_command.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/table.h"
@@ -29,6 +30,7 @@ std::string StateOf(const StoredStream& stream) {
   } else if (detector.calibration_stale) {
     state += ", stale calibration";
   }
+  if (!detector.faults.empty()) state += ", " + ListChannels(detector.faults);
   if (detector.learning) state += ", learning";
   if (detector.slope) state += ", drifting";
   if (detector.open_warning_index) state += ", warning";
@@ -104,6 +106,11 @@ Command CreateStream() {
            "Instead, learn the noise from the first readings")
       .Excludes("--calibration");
   AddStreamFlags(command, args->options);
+  command
+      .Add("--channel NAME", Texts(args->options.channels),
+           "Repeated, the channels that are judged together, in order")
+      .Repeatable()
+      .Needs("--learn");
   AddFormatFlags(command, args->format);
   AddTimeZoneFlag(command);
   return WithServer(std::move(command), [args](const Client& client) {

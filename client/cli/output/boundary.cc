@@ -75,7 +75,9 @@ Change AsChange(const Event& event) {
           .shift = event.shift,
           .boundary = event.boundary,
           .boundary_low = event.boundary_low,
-          .boundary_high = event.boundary_high};
+          .boundary_high = event.boundary_high,
+          .common = event.common,
+          .channels = event.channels};
 }
 
 }  // namespace bms::cli

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "client/cli/output/channels.h"
 #include "client/cli/output/console.h"
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
@@ -53,15 +54,19 @@ std::string CalibrationText(const StoredCalibration& calibration) {
   const CalibrationSummary& summary = calibration.summary;
   std::vector<std::pair<std::string, std::string>> fields = {
       {"Profile", std::string(Name(calibration.profile))},
-      {"Training",
-       fmt::format("{}, {}", Count(summary.training_reading_count, "reading"),
-                   Count(summary.training_change_count, "change"))},
+      {"Training", fmt::format("{}, {}",
+                               CountReadings(summary.training_reading_count, 0,
+                                             0, calibration.channels.size()),
+                               Count(summary.training_change_count, "change"))},
       {"Noise SD", Figure(calibration.noise_sd)},
       {"Window", Count(calibration.window, "reading")},
       {"Threshold",
        fmt::format("{} (log C = {})", Figure(calibration.threshold),
                    Figure(calibration.log_c))}};
   if (calibration.learns) fields.resize(1);  // The rest are placeholders.
+  if (!calibration.channels.empty())
+    fields.emplace(fields.begin() + 1, "Channels",
+                   ListChannels(calibration.channels));
   if (!calibration.name.empty()) {
     fields.insert(fields.begin(),
                   {{"Calibration", calibration.name},
@@ -94,8 +99,12 @@ std::string StreamText(const StoredStream& stream) {
       {"Calibration", fmt::format("{}, from index {}", stream.calibration,
                                   stream.calibration_index)},
       {"Holds", CountReadings(detector.next_index, detector.missing_count,
-                              detector.spike_count)},
+                              detector.spike_count, stream.channels.size())},
       {"Changes", Grouped(detector.change_count)}};
+  if (!stream.channels.empty())
+    fields.emplace_back("Channels", ListChannels(stream.channels));
+  if (!detector.faults.empty())
+    fields.emplace_back("Faults", ListChannels(detector.faults));
   if (const std::string fault = SensorFault(stream); !fault.empty())
     fields.emplace_back("Sensor", fault);
   fields.emplace_back("Keeps", KeptText(stream));
@@ -170,7 +179,18 @@ absl::Status Describe(Format format, const StoredStream& stream) {
 }
 
 std::string Particulars(const StoredEvent& event) {
-  if (event.kind == EventKind::kNoise) return NoiseChange(event);
+  const std::string who = WhatMoved(event.common, event.channels);
+  const std::string how = RateOrNoise(event);
+  return who + (who.empty() || how.empty() ? "" : ": ") + how;
+}
+
+std::string RateOrNoise(const StoredEvent& event) {
+  if (event.kind == EventKind::kNoise) {
+    const bool is_dead = event.common != true && !event.channels.empty() &&
+                         (event.channels[0].fault == ChannelFault::kStuck ||
+                          event.channels[0].fault == ChannelFault::kMissing);
+    return is_dead ? "" : NoiseChange(event);
+  }
   if (event.kind != EventKind::kDrift) return "";
   if (!event.coordinate_slope) return Rate(event.slope);
   return fmt::format("{} ({} a {})", Rate(event.slope),

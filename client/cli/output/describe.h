@@ -18,6 +18,8 @@ absl::Status Describe(Format format, const StoredCalibration& calibration);
 absl::Status Describe(Format format, const StoredStream& stream);
 
 // A drift's rate, or the noise on both sides. Empty for other kinds.
+std::string RateOrNoise(const StoredEvent& event);
+// That, after what moved among several channels.
 std::string Particulars(const StoredEvent& event);
 
 // Tells that a stream has learned its noise, which has that SD if it is known.

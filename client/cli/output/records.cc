@@ -46,13 +46,30 @@ std::string CsvHeader(const Json& record) {
   return line;
 }
 
+// As "d0|d1", or for those that an event names as "d5=0.4|d7=stuck".
+std::string ChannelsCell(const Json& channels) {
+  std::string text;
+  for (const Json& channel : channels) {
+    if (!text.empty()) text += '|';
+    if (channel.is_string()) {
+      text += channel.get<std::string>();
+      continue;
+    }
+    const std::string fault = channel["fault"];
+    text +=
+        channel["name"].get<std::string>() + "=" +
+        (fault == Name(ChannelFault::kLevel) ? channel["shift"].dump() : fault);
+  }
+  return text;
+}
+
 std::string CsvRow(const Json& record) {
   std::string line;
   for (const Json& cell : record) {
     if (cell.is_string()) {
       line += CsvText(cell.get<std::string>());
     } else if (cell.is_array()) {
-      line += CsvText(common::Dump(cell));
+      line += CsvText(ChannelsCell(cell));
     } else if (!cell.is_null()) {
       line += cell.dump();
     }
@@ -99,6 +116,7 @@ void PutDetection(Json& json, const Detection& detection, const Series& series,
   json["spike_indices"] = detection.spike_indices;
   json["noise_sd"] = detection.noise_sd;
   json["cautions"] = detection.cautions;
+  if (series.together) json["channels"] = series.channels();
   if (const auto stretch = StretchOf(detection, series.axis())) {
     json["distance"] = stretch->distance;
     json["centre"] = stretch->centre;
@@ -220,9 +238,13 @@ std::string Records(Format format, std::span<const Bucket> buckets) {
   return text;
 }
 
-std::string ReadingsCsvHeader(Axis axis) {
-  return axis == Axis::kIndex ? "index,value\n"
-                              : fmt::format("index,{},value\n", Name(axis));
+std::string ReadingsCsvHeader(Axis axis,
+                              std::span<const std::string> channels) {
+  std::string line = "index";
+  if (axis != Axis::kIndex) line += fmt::format(",{}", Name(axis));
+  if (channels.empty()) line += ",value";
+  for (const std::string& channel : channels) line += "," + CsvText(channel);
+  return line + "\n";
 }
 
 // There may be millions, so these are written without a Json.
@@ -231,17 +253,24 @@ std::string ReadingRecords(Format format, int64_t first_index,
   const bool csv = format == Format::kCsv;
   const std::string before_coordinate =
       csv ? "," : fmt::format(",\"{}\":", Name(run.axis()));
+  std::vector<std::string> before_cells = run.channels();
+  if (before_cells.empty()) before_cells = {"value"};
+  for (std::string& name : before_cells)
+    name = csv ? "," : "," + common::Dump(name) + ":";
   std::string text;
   const auto out = std::back_inserter(text);
-  for (size_t row = 0; row < run.rows.values.size(); ++row) {
+  auto cell = run.rows.values.begin();
+  for (size_t row = 0; row < run.row_count(); ++row) {
     fmt::format_to(out, "{}{}", csv ? "" : "{\"index\":", first_index + row);
     if (!run.rows.coordinates.empty())
       fmt::format_to(out, "{}{}", before_coordinate, run.rows.coordinates[row]);
-    text += csv ? "," : ",\"value\":";
-    if (const double value = run.rows.values[row]; std::isfinite(value)) {
-      fmt::format_to(out, "{}", value);
-    } else if (!csv) {
-      text += "null";
+    for (const std::string& before_cell : before_cells) {
+      text += before_cell;
+      if (const double value = *cell++; std::isfinite(value)) {
+        fmt::format_to(out, "{}", value);
+      } else if (!csv) {
+        text += "null";
+      }
     }
     text += csv ? "\n" : "}\n";
   }
@@ -272,9 +301,12 @@ std::string ToJson(const Classification& classification, const Series& series) {
     record["probability"] = change.probability;
     record["before"] = Nest(change.before);
     record["after"] = Nest(change.after);
+    record["channels"] = change.channels;
     json["changes"].push_back(WithoutNulls(record));
   }
   json["channels"] = series.columns.names;
+  json["constant_channels"] = classification.constant_channels;
+  json["cautions"] = classification.cautions;
   json["row_count"] = classification.row_count;
   json["missing_count"] = classification.missing_count;
   json["spike_indices"] = classification.spike_indices;
@@ -292,6 +324,7 @@ std::string ToJson(const Simulation& simulation) {
     json["noise_changes"] = simulation.noise_changes;
   }
   json["values"] = simulation.values;
+  if (!simulation.channels.empty()) json["channels"] = simulation.channels;
   if (!simulation.positions.empty()) json["positions"] = simulation.positions;
   return JsonLine(json);
 }

@@ -59,7 +59,7 @@ std::string EventJson(const StoredEvent& event, bool stored, bool excerpt);
 std::string Records(Format format, std::span<const Bucket> buckets);
 
 // A line for each row of `run`, whose first has that index.
-std::string ReadingsCsvHeader(Axis axis);
+std::string ReadingsCsvHeader(Axis axis, std::span<const std::string> channels);
 std::string ReadingRecords(Format format, int64_t first_index,
                            const Series& run);
 

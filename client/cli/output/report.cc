@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "client/cli/output/boundary.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/records.h"
 #include "client/cli/output/table.h"
@@ -27,7 +28,8 @@ std::vector<ReportRow> ReportRows(const Detection& detection, Axis axis,
   std::vector<ReportRow> rows;
   if (std::ranges::count(kinds, EventKind::kChange) > 0) {
     for (const Change& change : detection.changes)
-      rows.push_back({EventKind::kChange, change, ""});
+      rows.push_back({EventKind::kChange, change,
+                      WhatMoved(change.common, change.channels)});
   }
   for (const StoredEvent& event : OfKinds(detection.events, kinds, axis)) {
     if (event.kind == EventKind::kChange) continue;
@@ -59,7 +61,7 @@ std::string ReportTable(std::span<const ReportRow> rows, const Series& series) {
     table.Cell(Titled("shift", series.unit()), SignedFigure(change.shift));
     table.Cell("log Bayes factor",
                is_change ? Figure(change.log_bayes_factor) : "");
-    table.Cell("", particulars, Table::kLeft);
+    table.Cell(series.together ? "what moved" : "", particulars, Table::kLeft);
     table.EndRow();
   }
   return table.Take();
@@ -82,11 +84,11 @@ std::string CountEvents(const Detection& detection) {
 
 }  // namespace
 
-std::string Headline(const Detection& detection) {
+std::string Headline(const Detection& detection, const Series& series) {
   return fmt::format(
       "{} in {}; {} profile, window {}, noise SD {}", CountEvents(detection),
       CountReadings(detection.reading_count, detection.missing_count,
-                    detection.spike_indices.size()),
+                    detection.spike_indices.size(), series.channels().size()),
       Name(detection.profile), detection.window, Figure(detection.noise_sd));
 }
 
@@ -95,7 +97,7 @@ std::string Report(const Detection& detection, const Series& series,
   const std::vector<ReportRow> rows =
       ReportRows(detection, series.axis(), kinds);
   std::string text = ReportTable(rows, series) + (rows.empty() ? "" : "\n") +
-                     Headline(detection) + ".\n";
+                     Headline(detection, series) + ".\n";
   if (const auto stretch = StretchOf(detection, series.axis())) {
     // Both get the decimals that four figures of the distance take.
     const int decimals =

@@ -12,7 +12,7 @@
 namespace bms::cli {
 
 // "2 changes and 1 drift in 1,000 readings; robust profile, ..."
-std::string Headline(const Detection& detection);
+std::string Headline(const Detection& detection, const Series& series);
 
 // A table of the events of these kinds, and the headline below it.
 std::string Report(const Detection& detection, const Series& series,

@@ -86,13 +86,16 @@ std::string Count(int64_t number, std::string_view noun) {
   return fmt::format("{} {}{}", Grouped(number), noun, number == 1 ? "" : "s");
 }
 
-std::string CountReadings(int64_t count, int64_t missing, int64_t spikes) {
+std::string CountReadings(int64_t count, int64_t missing, int64_t spikes,
+                          size_t channels) {
   std::vector<std::string> parts;
   if (missing > 0) parts.push_back(Grouped(missing) + " missing");
   if (spikes > 0) parts.push_back(Count(spikes, "spike"));
-  if (parts.empty()) return Count(count, "reading");
-  return fmt::format("{} ({})", Count(count, "reading"),
-                     fmt::join(parts, ", "));
+  const std::string all =
+      channels == 0 ? Count(count, "reading")
+                    : Count(count, "row") + " of " + Count(channels, "channel");
+  if (parts.empty()) return all;
+  return fmt::format("{} ({})", all, fmt::join(parts, ", "));
 }
 
 std::string Figure(double value, double detail) {

@@ -27,7 +27,9 @@ std::string Wrap(std::string_view paragraph, size_t indent = 0);
 std::string Grouped(int64_t number);                       // "12,345"
 std::string Count(int64_t number, std::string_view noun);  // "2 changes"
 // "1,000 readings (3 missing, 10 spikes)", without the parts that are zero.
-std::string CountReadings(int64_t count, int64_t missing, int64_t spikes = 0);
+// With any `channels` they are "rows of 16 channels".
+std::string CountReadings(int64_t count, int64_t missing, int64_t spikes = 0,
+                          size_t channels = 0);
 
 // Four significant digits, and more if it takes them to show `detail`.
 std::string Figure(double value, double detail = 0);

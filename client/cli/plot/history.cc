@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
+#include <cmath>
 
 #include "client/cli/kept.h"
 #include "client/cli/output/text.h"
+#include "client/cli/plot/channels.h"
 #include "client/cli/plot/plot.h"
 #include "common/status_macros.h"
 
@@ -21,37 +22,41 @@ int64_t CountIn(const BucketList& list) {
   return count;
 }
 
-// A row for each bucket, with the index of its last reading. There are some.
-Series MeansOf(const std::string& stream, const BucketList& list) {
-  Series series = HeadingOf(stream, list);
-  for (const Bucket& bucket : list.buckets) {
-    series.indices.push_back(bucket.last_index);
-    series.rows.values.push_back(bucket.mean);
-    if (list.axis == Axis::kIndex) continue;
-    series.rows.coordinates.push_back(
-        std::midpoint(bucket.first_coordinate, bucket.last_coordinate));
+// The own parts' means, as a row for each bucket.
+Parts PartsOfBuckets(const BucketList& list) {
+  Parts parts;
+  for (const OwnPart& own : list.own_parts)
+    parts.noise_sd.push_back(own.noise_sd);
+  for (size_t row = 0; row < list.buckets.size(); ++row) {
+    for (const OwnPart& own : list.own_parts)
+      parts.own.push_back(row < own.means.size() ? own.means[row] : NAN);
   }
-  if (list.axis != Axis::kIndex) {  // So that the plot spans the whole range.
-    series.rows.coordinates.front() = list.buckets.front().first_coordinate;
-    series.rows.coordinates.back() = list.buckets.back().last_coordinate;
-  }
-  return series;
+  return parts;
 }
 
 }  // namespace
 
 absl::StatusOr<std::string> DrawHistory(const Client& client,
                                         const std::string& stream,
-                                        const ReadingRange& range) {
-  BMS_ASSIGN_OR_RETURN(BucketList list,
-                       client.ListBuckets(stream, range, kBucketsAcross));
+                                        const ReadingRange& range,
+                                        const std::string& channel) {
+  BMS_ASSIGN_OR_RETURN(const StoredStream stored, client.GetStream(stream));
+  const BucketOptions options = {
+      .channel = channel,
+      .own_parts = channel.empty() && !stored.channels.empty()};
+  BMS_ASSIGN_OR_RETURN(
+      BucketList list,
+      client.ListBuckets(stream, range, kBucketsAcross, options));
   if (CountIn(list) > kBucketsAcross && CountIn(list) <= int64_t{kMostDots}) {
-    BMS_ASSIGN_OR_RETURN(list, client.ListBuckets(stream, range, kMostDots));
+    BMS_ASSIGN_OR_RETURN(list,
+                         client.ListBuckets(stream, range, kMostDots, options));
   }
   NoteIfGone(stream, list);
   if (list.buckets.empty()) return NoneKept(stream);
 
-  const Series series = MeansOf(stream, list);
+  Series series = MeansOf(stream, list);
+  if (!stored.channels.empty())
+    series.columns.names = {channel.empty() ? kCommonPart : channel};
   Plot plot;
   plot.series = &series;
   const int64_t count = CountIn(list);
@@ -68,9 +73,12 @@ absl::StatusOr<std::string> DrawHistory(const Client& client,
   BMS_ASSIGN_OR_RETURN(const auto events,
                        client.LatestEvents(filter, kMostEventsDrawn));
   for (const StoredEvent& event : events) AddEvent(event, plot);
+  if (options.own_parts)
+    AddHeatMap(stored.channels, PartsOfBuckets(list), plot);
+  if (!channel.empty()) KeepEventsOf(channel, plot);
   plot.caption = fmt::format(
       "{} in {}, from index {}{}", Count(plot.changes.size(), "change"),
-      Count(count, "reading"), *filter.from_index,
+      CountReadings(count, 0, 0, list.own_parts.size()), *filter.from_index,
       events.size() < kMostEventsDrawn ? ""
                                        : "; only the latest events are drawn");
   return ToSvg({&plot, 1});

@@ -10,10 +10,12 @@
 
 namespace bms::cli {
 
-// An SVG document. A long range costs little more than a short one.
+// An SVG document. A long range costs little more than a short one. Of a
+// stream with channels it shows the `channel` named, or else all of them.
 absl::StatusOr<std::string> DrawHistory(const Client& client,
                                         const std::string& stream,
-                                        const ReadingRange& range);
+                                        const ReadingRange& range,
+                                        const std::string& channel);
 
 }  // namespace bms::cli
 

@@ -110,10 +110,11 @@ class Drawing {
   explicit Drawing(const Plot& plot);
 
   const std::string& svg() const { return svg_; }
-  double height() const { return bottom_ + 52; }
+  double height() const { return bottom_ + (plot_.heat_map ? 88 : 52); }
 
  private:
-  Panel AddPanel(const Scale& y, std::string_view y_title, bool last);
+  Panel AddPanel(const Scale& y, std::span<const Tick> y_ticks,
+                 std::string_view y_title, bool last);
   void DrawReadings(const Panel& panel);
   void DrawBand(const Panel& panel);
   double MeanLevel() const;
@@ -123,6 +124,7 @@ class Drawing {
   void DrawChanges(const Panel& panel);
   void LabelChanges(const Panel& panel);
   void DrawScores();
+  void DrawHeatMap(const HeatMap& map);
   void DrawLegend();
 
   const Plot& plot_;
@@ -157,22 +159,28 @@ Drawing::Drawing(const Plot& plot)
   for (const Tick& tick : UprightTicks(y)) {
     widest = std::max(widest, tick.label.size());
   }
+  for (const Tick& tick :
+       plot.heat_map ? plot.heat_map->Ticks() : std::vector<Tick>())
+    widest = std::max(widest, Width(Printable(tick.label)));
   left_ = 44 + kCharacterWidth * widest;
 
   svg_ +=
       SvgText(left_, 26, TitleOf(series_), "font-size='16' font-weight='bold'");
   svg_ += SvgText(left_, 45, plot.caption, "fill='#555'");
   DrawLegend();
-  const Panel panel = AddPanel(y, ReadingsTitle(series_), plot.scores.empty());
+  const Panel panel = AddPanel(y, UprightTicks(y), ReadingsTitle(series_),
+                               plot.scores.empty() && !plot.heat_map);
   DrawReadings(panel);
-  DrawLevels(panel);
+  if (plot.has_levels) DrawLevels(panel);
   DrawMarks(panel);
   DrawChanges(panel);
   if (plot.changes.size() <= kMostLines) LabelChanges(panel);
   if (!plot.scores.empty()) DrawScores();
+  if (plot.heat_map) DrawHeatMap(*plot.heat_map);
 }
 
-Panel Drawing::AddPanel(const Scale& y, std::string_view y_title, bool last) {
+Panel Drawing::AddPanel(const Scale& y, std::span<const Tick> y_ticks,
+                        std::string_view y_title, bool last) {
   const auto [low, high] = Extent(xs_);
   const Panel panel{Scale(low, high, 0.01, left_, kPlotWidth - 30), y};
   const bool dates = series_.axis() == Axis::kTime &&
@@ -191,7 +199,7 @@ Panel Drawing::AddPanel(const Scale& y, std::string_view y_title, bool last) {
     title.clear();
     for (Tick& tick : ticks) tick.label.clear();
   }
-  svg_ += panel.Axes(ticks, UprightTicks(y), title, y_title);
+  svg_ += panel.Axes(ticks, y_ticks, title, y_title);
   bottom_ = y.from;
   return panel;
 }
@@ -245,12 +253,13 @@ std::vector<Move> Drawing::Moves() const {
   std::vector<Move> moves;
   moves.reserve(plot_.changes.size());
   for (const Change& change : plot_.changes) {
+    if (change.common == false) continue;  // Its levels are a channel's.
     moves.push_back({change.boundary, change.boundary, change.index,
                      change.index, change.level_before, change.level_after,
                      /*is_drift=*/false});
   }
   for (const Event& mark : plot_.marks) {
-    if (mark.kind != EventKind::kDrift) continue;
+    if (mark.kind != EventKind::kDrift || mark.common == false) continue;
     const int64_t last = mark.detected_at_index;
     const size_t row = series_.RowOf(last);
     // The range that is drawn may end before the reading that decided it.
@@ -354,12 +363,25 @@ void Drawing::LabelChanges(const Panel& panel) {
 void Drawing::DrawScores() {
   // Taller peaks are cut off, so that the threshold stays clear of the frame.
   const double top = 1.1 * std::clamp(Extent(plot_.scores).second, 1.2, 10.0);
-  const Panel panel = AddPanel(Scale(0, top, 0, bottom_ + 145, bottom_ + 15),
-                               "score / threshold", /*last=*/true);
+  const Scale y(0, top, 0, bottom_ + 145, bottom_ + 15);
+  const Panel panel =
+      AddPanel(y, UprightTicks(y), "score / threshold", /*last=*/true);
   DrawChanges(panel);
   svg_ += SvgPath(panel.Curve(xs_, plot_.scores), kScoreStyle);
   svg_ +=
       SvgPath(panel.Horizontal(panel.x.low, panel.x.high, 1), kThresholdStyle);
+}
+
+void Drawing::DrawHeatMap(const HeatMap& map) {
+  const double count = map.channels.size();
+  const Scale y(0, count, 0, bottom_ + 15 + map.height(), bottom_ + 15);
+  const Panel panel = AddPanel(y, map.Ticks(), "channel", /*last=*/true);
+  svg_ += map.Draw(panel, xs_);
+  for (const HeatMap::Mark& mark : map.marks) {
+    const size_t row = std::min(series_.RowOf(mark.index), xs_.size() - 1);
+    svg_ += HeatMark(panel.x(xs_[row]), y(count - mark.channel - 0.5));
+  }
+  svg_ += HeatLegend(left_, bottom_ + 64);
 }
 
 void Drawing::DrawLegend() {
@@ -377,7 +399,7 @@ void Drawing::DrawLegend() {
     legend += SvgPath("M0 61h16v10h-16z", kBandStyle);
     add("least, mean, greatest", "m-8 0h16", kMeanStyle);
   }
-  add("level", "m-8 0h16", kLevelStyle);
+  if (plot_.has_levels) add("level", "m-8 0h16", kLevelStyle);
   if (plot_.changes.size() > kMostLines) {
     add("change", "m0 -4v8", kChangeStyle);
   } else if (!plot_.changes.empty()) {

@@ -4,6 +4,8 @@
 #define BMS_CLIENT_CLI_PLOT_PLOT_H_
 
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,6 +14,7 @@
 #include "bms/detect.h"
 #include "bms/event.h"
 #include "client/cli/input.h"
+#include "client/cli/plot/heat_map.h"
 
 namespace bms::cli {
 
@@ -32,6 +35,10 @@ struct Plot {
   std::vector<Event> marks;
   std::vector<int64_t> spike_indices;
   std::vector<double> scores;  // If any, a second panel sets them against C.
+  // For several channels: see channels.h.
+  std::optional<HeatMap> heat_map;
+  std::shared_ptr<const Series> part;  // Owns the series.
+  bool has_levels = true;  // The events' levels are those of the series.
 };
 
 // More readings are drawn as a curve.

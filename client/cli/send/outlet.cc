@@ -9,6 +9,7 @@
 
 #include "absl/time/clock.h"
 #include "client/cli/input.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/describe.h"
 #include "client/cli/output/text.h"
 #include "common/status_macros.h"
@@ -51,6 +52,14 @@ absl::Status Outlet::Expect(const StoredStream& stream) {
         "another stream or --axis-column",
         stream.name, kAxes[static_cast<int>(*stream.axis)], sending_.input_name,
         kAxes[static_cast<int>(sending_.axis)]));
+  }
+  if (const auto& sent = sending_.writer.stream.channels;
+      stream.channels != sent) {
+    return absl::FailedPreconditionError(fmt::format(
+        "stream '{}' {}, but {} {}. Nothing was sent to it. {}", stream.name,
+        HasChannels(stream.channels), sending_.input_name, HasChannels(sent),
+        sent.empty() ? "Pass --together"
+                     : "Choose another stream or other columns"));
   }
   held_unit_ = stream.unit;
   last_time_ = stream.last_coordinate;
@@ -96,12 +105,12 @@ absl::Status Outlet::Take(std::span<const double> values,
   if (!late_row_.ok()) return absl::OkStatus();
   BMS_RETURN_IF_ERROR(OpenIfCaughtUp());
   while (!caught_up_ && !values.empty()) {
-    const size_t count =
-        std::min<size_t>(values.size(), held_count_ - delivery_.skipped_count);
-    skipped_crc_ =
-        libdeflate_crc32(skipped_crc_, values.data(), count * sizeof(double));
+    const size_t count = std::min<size_t>(
+        values.size() / width(), held_count_ - delivery_.skipped_count);
+    skipped_crc_ = libdeflate_crc32(skipped_crc_, values.data(),
+                                    count * width() * sizeof(double));
     delivery_.skipped_count += count;
-    values = values.subspan(count);
+    values = values.subspan(count * width());
     if (!coordinates.empty()) coordinates = coordinates.subspan(count);
     BMS_RETURN_IF_ERROR(OpenIfCaughtUp());
   }
@@ -115,11 +124,11 @@ absl::Status Outlet::Take(std::span<const double> values,
   NoteIfReady();
   if (sending_.axis == Axis::kTime) {
     coordinates = coordinates.first(CountInOrder(coordinates));
-    values = values.first(coordinates.size());
+    values = values.first(coordinates.size() * width());
   }
   BMS_RETURN_IF_ERROR(writer_->Write(values, sending_.axis, coordinates));
-  delivery_.sent_count += values.size();
-  delivery_.missing_count += CountMissing(values);
+  delivery_.sent_count += values.size() / width();
+  delivery_.missing_count += CountMissing(values, width());
   if (late_row_.ok() || !sending_.to_many) return late_row_;
   Note(fmt::format(
       "caution: Stream '{}' stops at a time that falls. The others go on.",

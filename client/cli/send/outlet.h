@@ -40,6 +40,7 @@ class Outlet {
 
   absl::Status Start();
   // Among many streams, a time that falls undeclared stops only this one.
+  // With channels, the values are whole rows.
   absl::Status Take(std::span<const double> values,
                     std::span<const double> coordinates);
   // Fails if the stream holds more than came, or was stopped by such a time.
@@ -54,6 +55,7 @@ class Outlet {
   const Delivery& delivery() const { return delivery_; }
 
  private:
+  size_t width() const { return RowWidth(sending_.writer.stream.channels); }
   absl::Status Expect(const StoredStream& stream);
   absl::Status OpenIfCaughtUp();
   WriterOptions OptionsWithUnit() const;

@@ -55,6 +55,7 @@ absl::Status Router::Take(const reader::Rows& rows) {
   if (!routes_.by_row) return Deal("", rows);
   std::map<std::string, reader::Rows> shares;
   absl::Status status;
+  const size_t cells = width_ * RowWidth(sending_.writer.stream.channels);
   for (size_t row = 0; row < rows.streams.size(); ++row) {
     const std::string& stream = rows.streams[row];
     if (!row_streams_.contains(stream)) {
@@ -63,8 +64,8 @@ absl::Status Router::Take(const reader::Rows& rows) {
       row_streams_.insert(stream);
     }
     reader::Rows& share = shares[stream];
-    const auto first = rows.values.begin() + row * width_;
-    share.values.insert(share.values.end(), first, first + width_);
+    const auto first = rows.values.begin() + row * cells;
+    share.values.insert(share.values.end(), first, first + cells);
     if (!rows.coordinates.empty()) {
       share.coordinates.push_back(rows.coordinates[row]);
     }

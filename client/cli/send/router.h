@@ -52,7 +52,7 @@ class Router {
   const Client& client_;
   const Sending& sending_;
   Routes routes_;
-  size_t width_;
+  size_t width_;  // The streams that each row goes to.
   int64_t sent_count_ = 0;
   std::set<std::string> row_streams_;  // Those that have outlets.
   std::mutex mutex_;                   // Held to add an outlet, and by Stop.

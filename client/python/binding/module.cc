@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "bms/channels.h"
 #include "client/python/binding/options.h"
 #include "client/python/binding/results.h"
 
@@ -118,6 +119,20 @@ py::dict RunClassify(const py::buffer& values,
   })));
 }
 
+// The common part, the own parts and their noise, as the bytes of doubles.
+py::tuple RunSplitRows(const std::string& file, const py::buffer& values) {
+  const Calibration calibration = ValueOf(DecodeCalibration(file));
+  const Doubles cells(values);
+  const Parts parts = ValueOf(Unlocked(
+      [&](const Progress&) { return SplitRows(calibration, cells.span()); }));
+  const auto bytes = [](const std::vector<double>& part) {
+    return py::bytes(reinterpret_cast<const char*>(part.data()),
+                     part.size() * sizeof(double));
+  };
+  return py::make_tuple(bytes(parts.common), bytes(parts.own),
+                        bytes(parts.noise_sd));
+}
+
 // Not thread-safe: bms.local.Detector holds a lock around each call.
 class BoundDetector {
  public:
@@ -186,13 +201,15 @@ class BoundDetector {
                            const Progress& goes_on,
                            std::vector<Event>& events) {
     // Coordinates of another length go whole, for the core to refuse.
-    const bool can_part = along.empty() || along.size() == values.size();
+    const size_t width = std::max<size_t>(calibration_.channels.size(), 1);
+    const size_t rows = kReadingsBetweenLooks / width;
+    const bool can_part =
+        along.empty() || along.size() * width == values.size();
     while (can_part && values.size() > kReadingsBetweenLooks) {
       if (!goes_on(0)) return absl::CancelledError("");
-      const size_t count = along.empty() ? 0 : kReadingsBetweenLooks;
-      detector_.Push(values.first(kReadingsBetweenLooks), along.first(count),
-                     events);
-      values = values.subspan(kReadingsBetweenLooks);
+      const size_t count = along.empty() ? 0 : rows;
+      detector_.Push(values.first(rows * width), along.first(count), events);
+      values = values.subspan(rows * width);
       along = along.subspan(count);
     }
     return detector_.Push(values, along, events).status;
@@ -212,6 +229,7 @@ PYBIND11_MODULE(_core, module) {
     return ToDict(ValueOf(DecodeCalibration(file)));
   });
   module.def("classify", &RunClassify);
+  module.def("split_rows", &RunSplitRows);
   py::class_<BoundDetector>(module, "Detector")
       .def(py::init<const std::string&>())
       .def("push", &BoundDetector::Push)

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <type_traits>
+#include <vector>
 
 #include "bms/names.h"
 
@@ -27,6 +28,7 @@ std::string RuleFor() {
     }
     return names;
   }
+  if (std::is_same_v<T, std::vector<std::string>>) return "a list of names";
   if (std::is_same_v<T, bool>) return "True or False";
   return std::is_integral_v<T> ? "a whole number within its range" : "a number";
 }
@@ -59,6 +61,7 @@ DetectOptions MethodOptions(const pybind11::dict& given) {
   Take(given, "profile", options.profile);
   Take(given, "window", options.window);
   Take(given, "change_count", options.change_count);
+  Take(given, "channels", options.channels);
   Prior& prior = options.prior;
   Take(given, "family", prior.family);
   Take(given, "omega", prior.omega);

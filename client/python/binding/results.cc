@@ -4,6 +4,7 @@
 
 #include <type_traits>
 
+#include "bms/channels.h"
 #include "bms/names.h"
 
 #define BMS_PUT(record, field) out[#field] = ToObject((record).field)
@@ -47,6 +48,18 @@ pybind11::object ToObject(const Moments& moments) {
   return out;
 }
 
+pybind11::object ToObject(const std::vector<NamedChannel>& channels) {
+  pybind11::list all;
+  for (const NamedChannel& channel : channels) {
+    pybind11::dict out;
+    BMS_PUT(channel, name);
+    BMS_PUT(channel, shift);
+    BMS_PUT(channel, fault);
+    all.append(out);
+  }
+  return all;
+}
+
 template <typename Records, typename Field>
 pybind11::list Column(const Records& records, Field field) {
   pybind11::list column;
@@ -67,6 +80,8 @@ pybind11::dict PlacesAndLevels(const Records& records) {
   BMS_PUT_EACH(records, boundary);
   BMS_PUT_EACH(records, boundary_low);
   BMS_PUT_EACH(records, boundary_high);
+  BMS_PUT_EACH(records, common);
+  BMS_PUT_EACH(records, channels);
   return out;
 }
 
@@ -100,6 +115,7 @@ pybind11::object ToObject(const std::vector<ClassifiedChange>& changes) {
   BMS_PUT_EACH(changes, probability);
   BMS_PUT_EACH(changes, before);
   BMS_PUT_EACH(changes, after);
+  BMS_PUT_EACH(changes, channels);
   return out;
 }
 
@@ -163,6 +179,7 @@ pybind11::dict ToDict(const Calibration& calibration) {
   BMS_PUT(calibration, error_code);
   BMS_PUT(calibration, summary);
   BMS_PUT(calibration, ladder);
+  out["channels"] = ChannelNames(calibration);
   return out;
 }
 
@@ -183,6 +200,7 @@ pybind11::dict ToDict(const DetectorStatus& status) {
   BMS_PUT(status, correlation);
   BMS_PUT(status, repeats);
   BMS_PUT(status, error_code);
+  BMS_PUT(status, faults);
   return out;
 }
 
@@ -200,6 +218,8 @@ pybind11::dict ToDict(const Classification& classification) {
   BMS_PUT(classification, row_count);
   BMS_PUT(classification, missing_count);
   BMS_PUT(classification, spike_indices);
+  BMS_PUT(classification, cautions);
+  BMS_PUT(classification, constant_channels);
   return out;
 }
 

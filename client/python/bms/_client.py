@@ -8,10 +8,19 @@ from google.protobuf.empty_pb2 import Empty
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
-from bms._convert import VALUES_PER_MESSAGE, Floats, enum_number, floats, series, shift_options
+from bms._convert import (
+    VALUES_PER_MESSAGE,
+    Floats,
+    enum_number,
+    floats,
+    is_pandas,
+    series,
+    shift_options,
+)
 from bms._endpoint import Endpoint, FilePath
-from bms._link import Link, M
+from bms._link import Link, M, check_channels
 from bms._readings import Readings, join_pages, reading_range, time_bounds
+from bms._rows import channel_names, channels_of, read_values
 from bms._subscriber import Subscriber
 from bms._times import seconds
 from bms._upload import upload
@@ -79,24 +88,32 @@ class Client:
         times: Any = None,
         positions: ArrayLike | None = None,
         kinds: KindName | Iterable[KindName] = (),
+        together: bool = False,
+        channels: Sequence[str] | None = None,
     ) -> DetectResponse:
         """Finds the changes in a finished series. NaN and None mark missing readings.
 
         With `times` or `positions`, one for each reading, the boundaries are in those.
         `min_shift` is in the readings' units, or a percentage such as "2%". With `kinds`,
         such as "all", the result's `events` has those, drifts and changes of noise among them.
+        `together` judges the columns of a frame or a table as the channels of one instrument. So
+        does `channels`, which chooses a frame's columns, or names a table's.
         """
+        names = channels_of(values, together, channels)
         options = analysis_pb2.DetectOptions(
             profile=_profile(profile),
             window=window,
             prior=prior,
             change_count=change_count,
+            channels=names,
             **shift_options(min_shift),
         )
         head = analysis_pb2.DetectRequest(options=options, kinds=_kinds(kinds))
-        array = series(values)
+        array = read_values(values, names)
         along = _coordinates(times, positions, len(array))
-        return upload(self._endpoint, "Detect", [(head, array)], DetectResponse, along)
+        found = upload(self._endpoint, "Detect", [(head, array)], DetectResponse, along)
+        check_channels(names, found.channels)
+        return found
 
     def classify(
         self,
@@ -117,7 +134,9 @@ class Client:
         if table.ndim not in (1, 2):
             raise ValueError(f"rows has the shape {table.shape}: give a column or a table")
         width = table.shape[1] if table.ndim == 2 else 1
-        if channels is None:
+        if channels is None and is_pandas(rows, "DataFrame"):
+            channels = channel_names(getattr(rows, "columns"))
+        elif channels is None:
             channels = [f"column {i}" for i in range(width)]
         if len(channels) != width:
             raise ValueError(f"there are {width} columns but {len(channels)} channels")
@@ -162,23 +181,32 @@ class Client:
         change_count: int | None = None,
         min_shift: float | str | None = None,
         false_alarms_per_million: float | None = None,
+        together: bool = False,
+        channels: Sequence[str] | None = None,
     ) -> Calibration:
-        """Makes and stores a calibration from one training series or several."""
+        """Makes and stores a calibration from one training series or several.
+
+        `together` and `channels` are as for detect.
+        """
         if not training:
             raise ValueError("give at least one training series")
+        names = channels_of(training[0], together, channels)
         options = calibration_pb2.CalibrationOptions(
             profile=_profile(profile),
             window=window,
             prior=prior,
             change_count=change_count,
             false_alarms_per_million=false_alarms_per_million,
+            channels=names,
             **shift_options(min_shift),
         )
-        first, *others = (series(values, "training") for values in training)
+        first, *others = (read_values(values, names, "training") for values in training)
         request = calibration_pb2.CreateCalibrationRequest
         parts = [(request(name=name, options=options), first)]
         parts += [(request(new_series=True), values) for values in others]
-        return upload(self._endpoint, "CreateCalibration", parts, Calibration)
+        made = upload(self._endpoint, "CreateCalibration", parts, Calibration)
+        check_channels(names, made.channels)
+        return made
 
     def import_calibration(self, name: str, text: str | Any) -> Calibration:
         """Stores a calibration that was made elsewhere, or the text of its file."""
@@ -211,6 +239,7 @@ class Client:
         unit: str = "",
         min_shift: float | str | None = None,
         after_clock_change: bool = False,
+        channels: Sequence[str] | None = None,
     ) -> Writer:
         """Takes a stream from any earlier writer. With a calibration, creates it if absent.
 
@@ -218,10 +247,13 @@ class Client:
         may have a `min_shift`. A `unit`, such as "nA", replaces the stream's.
         `after_clock_change` lets times fall, as when the instrument's clock is set back.
         write() blocks while `buffer_size` readings or more await their acknowledgement.
+
+        `channels` names those of a new stream that learns. Any other has its own or its
+        calibration's, which they must then equal. The two sizes count cells.
         """
         opening = stream_pb2.IngestOpen(
             stream=stream, calibration=calibration, learn=learn, unit=unit,
-            **shift_options(min_shift),
+            channels=channel_names(channels), **shift_options(min_shift),
         )
         return Writer(self._endpoint, opening, batch_size, buffer_size, after_clock_change)
 
@@ -233,15 +265,20 @@ class Client:
         learn: bool = False,
         unit: str = "",
         min_shift: float | str | None = None,
+        channels: Sequence[str] | None = None,
     ) -> Stream:
         """Give a calibration, or `learn` to take the noise from the stream's first readings.
 
-        A stream that learns may have a `min_shift`, in the readings' units or such as "2%".
+        A stream that learns may have a `min_shift`, in the readings' units or such as "2%",
+        and `channels`, the names of those that are judged together.
         """
         request = stream_pb2.CreateStreamRequest(
-            name=name, calibration=calibration, learn=learn, unit=unit, **shift_options(min_shift)
+            name=name, calibration=calibration, learn=learn, unit=unit,
+            channels=channel_names(channels), **shift_options(min_shift),
         )
-        return self._call("CreateStream", request, Stream)
+        created = self._call("CreateStream", request, Stream)
+        check_channels(request.channels, created.channels)
+        return created
 
     def get_stream(self, name: str) -> Stream:
         return self._call("GetStream", stream_pb2.GetStreamRequest(name=name), Stream)
@@ -273,10 +310,12 @@ class Client:
         until: Any = None,
         from_index: int | None = None,
         to_index: int | None = None,
+        channel: str = "",
     ) -> Readings:
         """The stream's kept readings in a range, which includes its start and not its end.
 
-        `since` and `until` are times of any type, or positions if the stream has those.
+        `since` and `until` are times of any type, or positions if the stream has those. A
+        stream with channels gives whole rows, or only the readings of the `channel` named.
         """
         if to_index is None:  # Or a fast stream would never come to an end.
             to_index = max(self.get_stream(stream).next_index, from_index or 0)
@@ -284,6 +323,7 @@ class Client:
             stream=stream,
             range=reading_range(since, until, from_index, to_index),
             page_size=VALUES_PER_MESSAGE,
+            channel=channel,
         )
 
         def pages() -> Iterator[ListReadingsResponse]:
@@ -305,10 +345,17 @@ class Client:
         until: Any = None,
         from_index: int | None = None,
         to_index: int | None = None,
+        channel: str = "",
+        own_parts: bool = False,
     ) -> ListBucketsResponse:
-        """The same readings in at most `points` buckets of least, mean and greatest, for a plot."""
+        """The same readings in at most `points` buckets of least, mean and greatest, for a plot.
+
+        Of a stream with channels they sum up the `channel` named, or else the common part, to
+        which `own_parts` adds each channel's own.
+        """
         request = reading_pb2.ListBucketsRequest(
-            stream=stream, range=reading_range(since, until, from_index, to_index), points=points
+            stream=stream, range=reading_range(since, until, from_index, to_index), points=points,
+            channel=channel, own_parts=own_parts,
         )
         return self._call("ListBuckets", request, ListBucketsResponse)
 

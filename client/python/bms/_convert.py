@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 VALUES_PER_MESSAGE = 65_536  # The most that the server takes in a batch.
+
+
+def is_pandas(value: Any, *kinds: str) -> bool:
+    pandas = sys.modules.get("pandas")  # Whoever holds its objects has imported it.
+    return bool(pandas) and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
 
 
 def floats(values: ArrayLike, name: str = "readings") -> Floats:

@@ -8,7 +8,7 @@ import math
 import random
 import threading
 import time
-from typing import Callable, Iterator, TypeVar
+from typing import Callable, Iterator, Sequence, TypeVar
 
 import grpc
 from google.protobuf.message import Message
@@ -121,3 +121,9 @@ class Link:
             self._call = start(requests, metadata=self._endpoint.metadata())
             if not self._stopped.is_set():
                 yield from self._call
+
+
+def check_channels(sent: Sequence[str], answered: Sequence[str]) -> None:
+    """A server of release 0.2 or earlier takes the cells of rows for one series."""
+    if sent and not answered:
+        raise Error("UNIMPLEMENTED", "this server knows no channels: upgrade it to release 0.3")

@@ -22,11 +22,12 @@ class Readings:
     """
 
     indices: NDArray[np.int64]
-    values: Floats
+    values: Floats  #: With channels, a table with a column for each.
     times: Floats | None  #: Seconds since the Unix epoch, if the stream has times.
     positions: Floats | None
     unit: str
     partly_gone: bool  #: The range reaches back to readings that are no longer kept.
+    channels: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -36,8 +37,10 @@ def join_pages(pages: Iterable[ListReadingsResponse]) -> Readings:
     """There is at least one page."""
     indices, values, coordinates, partly_gone = [], [], [], False
     for page in pages:
-        indices.append(page.first_index + np.arange(len(page.values), dtype=np.int64))
-        values.append(np.array(page.values, dtype=np.float64))
+        channels = tuple(page.channels) if len(page.channels) > 1 else ()
+        cells = np.array(page.values, dtype=np.float64)
+        values.append(cells.reshape(-1, len(channels)) if channels else cells)
+        indices.append(page.first_index + np.arange(len(values[-1]), dtype=np.int64))
         coordinates.append(np.array(page.times or page.positions, dtype=np.float64))
         partly_gone |= page.partly_gone
     along = np.concatenate(coordinates)
@@ -49,6 +52,7 @@ def join_pages(pages: Iterable[ListReadingsResponse]) -> Readings:
         positions=along[sent] if page.axis == AXIS_POSITION else None,
         unit=page.unit,
         partly_gone=partly_gone,
+        channels=channels,
     )
 
 

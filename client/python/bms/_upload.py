@@ -24,7 +24,7 @@ def upload(
 ) -> M:
     """Each series goes in messages of its head's type, the first of which has the head's fields.
 
-    `coordinates` go with the only series.
+    `coordinates` go with the only series. A table goes in whole rows.
     """
     link = Link(endpoint)
     return list(link.responses(method, lambda: _parts(link, series, coordinates), result))[-1]
@@ -33,12 +33,13 @@ def upload(
 def _parts(
     link: Link, series: Sequence[tuple[Message, Floats]], coordinates: Floats | None
 ) -> Iterator[Message]:
-    reading_bytes = 8 if coordinates is None else 16
     pacer, noted = Pacer(), time.monotonic()
     sent, total = 0, sum(len(values) for _, values in series)
     for head, values in series:
         part: Any = type(head)()
         part.CopyFrom(head)
+        width = values.shape[1] if values.ndim == 2 else 1
+        row_bytes = 8 * (width + (coordinates is not None))
         while True:
             if not pacer.has_room():
                 link.await_arrival()
@@ -46,12 +47,13 @@ def _parts(
             if time.monotonic() > noted + _SECONDS_BETWEEN_NOTES:
                 noted = time.monotonic()
                 log.info("uploaded %d of %d readings", sent, total)
-            count = min(len(values), VALUES_PER_MESSAGE, pacer.part_bytes() // reading_bytes)
-            part.values.extend(values[:count].tolist())
+            fitting = max(1, min(VALUES_PER_MESSAGE // width, pacer.part_bytes() // row_bytes))
+            count = min(len(values), fitting)
+            part.values.extend(values[:count].ravel().tolist())
             if coordinates is not None:
                 part.coordinates.extend(coordinates[sent:sent + count].tolist())
             yield part
-            pacer.sent(reading_bytes * count)
+            pacer.sent(row_bytes * count)
             part, values, sent = type(head)(), values[count:], sent + count
             if not len(values):
                 break

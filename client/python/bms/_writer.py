@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from bms._convert import VALUES_PER_MESSAGE, Floats, series
 from bms._endpoint import Endpoint
-from bms._link import Error, Link, log
+from bms._link import Error, Link, check_channels, log
 from bms._pacer import Pacer
+from bms._rows import read_values
 from bms._times import seconds
 from bms.v1 import stream_pb2
 from bms.v1.stream_pb2 import IngestOpen, IngestRequest, IngestResponse, ReadingBatch
@@ -50,8 +51,6 @@ class Writer:
             raise ValueError(f"buffer_size is {buffer_size}: give 1 or more")
         self._opening = opening
         self._opening.writer_id = uuid.uuid4().hex
-        self._batch_size = batch_size
-        self._buffer_size = buffer_size
         self._after_clock_change = after_clock_change
         self._link = Link(endpoint)
 
@@ -72,10 +71,14 @@ class Writer:
         )
         try:
             first = next(self._responses)
+            check_channels(opening.channels, first.stream.channels)
         except BaseException:
             self._end(Error("CANCELLED", "the writer did not open"))
             raise
         self.stream = first.stream  #: The stream as the writer found it.
+        self._width = len(first.stream.channels) or 1
+        self._batch_rows = max(1, batch_size // self._width)
+        self._buffer_rows = max(1, buffer_size // self._width)
         self._axis = first.stream.axis
         self._next_index = self._written = self._acknowledged = first.next_index
         self._opening.resume = True
@@ -117,9 +120,12 @@ class Writer:
         `times` are seconds since the Unix epoch, or dates or durations of any type.
         `after_clock_change` lets them fall, at the start of this write or within it. After a
         ValueError or TimeoutError nothing was queued, and the writer is still usable.
+
+        A stream with channels takes one row or many. The columns of a pandas frame or a mapping
+        are found by name, and others by their order.
         """
         may_fall = after_clock_change or self._after_clock_change
-        columns = {"values": series(values)}
+        columns = {"values": read_values(values, self.stream.channels)}
         axis = stream_pb2.AXIS_INDEX
         if times is not None and positions is not None:
             raise ValueError("give times or positions, not both")
@@ -128,7 +134,7 @@ class Writer:
         if positions is not None:
             axis, columns["positions"] = stream_pb2.AXIS_POSITION, series(positions, "positions")
         with self._changed:
-            self._wait(lambda: self._written - self._acknowledged < self._buffer_size, timeout)
+            self._wait(lambda: self._written - self._acknowledged < self._buffer_rows, timeout)
             self._check(axis, columns, may_fall)
             if len(columns["values"]):
                 self._axis = axis
@@ -190,20 +196,23 @@ class Writer:
     def _queue(self, columns: dict[str, Floats], may_fall: bool) -> None:
         start, count = 0, len(columns["values"])
         while start < count:
-            room = self._batch_size - len(self._unsent[-1].values) if self._unsent else 0
+            room = self._batch_rows - _rows(self._unsent[-1]) if self._unsent else 0
             if not room or self._after_gap:
-                batch = ReadingBatch(first_index=self._next_index + start)
+                batch = self._new_batch(self._next_index + start)
                 batch.after_gap = self._after_gap
                 self._unsent.append(batch)
-                room, self._after_gap = self._batch_size, False
+                room, self._after_gap = self._batch_rows, False
             self._unsent[-1].after_clock_change |= may_fall
             for name, column in columns.items():
-                getattr(self._unsent[-1], name).extend(column[start:start + room].tolist())
+                getattr(self._unsent[-1], name).extend(column[start:start + room].ravel().tolist())
             start += room
         if "times" in columns:
             self._last_time = columns["times"][-1]
         self._written = self._next_index = self._next_index + count
         self._changed.notify_all()
+
+    def _new_batch(self, first_index: int) -> ReadingBatch:
+        return ReadingBatch(first_index=first_index, width=len(self.stream.channels))
 
     def _wait(self, ready: Callable[[], bool], timeout: float | None) -> None:
         if not self._changed.wait_for(lambda: self._error or ready(), timeout):
@@ -240,13 +249,13 @@ class Writer:
     def _take(self) -> ReadingBatch:
         """The next batch, or as much of it as suits the link."""
         batch, most = self._unsent.popleft(), self._pacer.part_bytes()
-        if _size(batch) > most:
-            count = len(batch.values) * most // _size(batch)
-            rest = ReadingBatch(first_index=batch.first_index + count)
+        count = max(1, _rows(batch) * most // _size(batch))
+        if count < _rows(batch):
+            rest = self._new_batch(batch.first_index + count)
             rest.after_clock_change = batch.after_clock_change
-            for name in ("values", "times", "positions"):
-                getattr(rest, name).extend(getattr(batch, name)[count:])
-                del getattr(batch, name)[count:]
+            for name, width in (("values", self._width), ("times", 1), ("positions", 1)):
+                getattr(rest, name).extend(getattr(batch, name)[count * width:])
+                del getattr(batch, name)[count * width:]
             self._unsent.appendleft(rest)
         self._sent.append(batch)
         self._pacer.sent(_size(batch))
@@ -282,7 +291,7 @@ class Writer:
             self._learning = response.learning
             self._acknowledged, self._answered = next_index, True
             for batches in (self._sent, self._unsent):
-                while batches and batches[0].first_index + len(batches[0].values) <= next_index:
+                while batches and batches[0].first_index + _rows(batches[0]) <= next_index:
                     size = _size(batches.popleft())
                     if batches is self._sent:
                         self._pacer.arrived(size)
@@ -293,6 +302,10 @@ class Writer:
             self._error = self._error or error
             self._changed.notify_all()
         self._link.stop()
+
+
+def _rows(batch: ReadingBatch) -> int:
+    return len(batch.values) // (batch.width or 1)
 
 
 def _size(batch: ReadingBatch) -> int:

@@ -58,9 +58,8 @@ std::string ListColumns(const Table& table) {
   return "the columns are " + ListColumns(table, all);
 }
 
-// By exact name, then by a similar one, then by number.
-absl::StatusOr<size_t> FindColumn(const Table& table, std::string_view flag,
-                                  std::string_view wanted) {
+// By exact name, or else by a similar one.
+std::vector<size_t> ColumnsNamed(const Table& table, std::string_view wanted) {
   std::vector<size_t> found;
   for (const bool exact : {true, false}) {
     if (!found.empty()) break;
@@ -69,6 +68,13 @@ absl::StatusOr<size_t> FindColumn(const Table& table, std::string_view flag,
       if (exact ? name == wanted : SameName(name, wanted)) found.push_back(c);
     }
   }
+  return found;
+}
+
+// By name, or else by number.
+absl::StatusOr<size_t> FindColumn(const Table& table, std::string_view flag,
+                                  std::string_view wanted) {
+  const std::vector<size_t> found = ColumnsNamed(table, wanted);
   if (found.size() == 1) return found[0];
   const size_t number = ParseWhole(wanted).value_or(0);
   if (number >= 1 && number <= table.columns.size()) return number - 1;
@@ -95,6 +101,8 @@ class Selector {
       BMS_ASSIGN_OR_RETURN(auto found, FindColumn(table_, "--column", wanted));
       chosen_.readings.push_back(found);
     }
+    BMS_RETURN_IF_ERROR(ChooseKnownChannels());
+    BMS_RETURN_IF_ERROR(ChooseReference());
     BMS_RETURN_IF_ERROR(ChooseStream());
     if (options_.axis_column.empty()) {
       GuessAxis();
@@ -126,7 +134,7 @@ class Selector {
  private:
   bool IsFree(size_t column) const {
     return column != chosen_.axis && column != chosen_.clock &&
-           column != chosen_.fraction &&
+           column != chosen_.fraction && column != chosen_.reference &&
            std::ranges::count(chosen_.stream, column) == 0 &&
            std::count(axes_.begin(), axes_.end(), column) == 0 &&
            std::count(chosen_.readings.begin(), chosen_.readings.end(),
@@ -140,6 +148,43 @@ class Selector {
         columns.push_back(c);
     }
     return columns;
+  }
+
+  absl::Status ChooseKnownChannels() {
+    if (options_.known_channels.empty()) return absl::OkStatus();
+    std::vector<size_t> known;
+    for (const std::string& name : options_.known_channels) {
+      const std::vector<size_t> found = ColumnsNamed(table_, name);
+      if (found.size() != 1) {
+        return absl::InvalidArgumentError(fmt::format(
+            "{} has a channel {}, but {} that name; {}", options_.known_by,
+            Quote(name),
+            found.empty() ? "no column has" : "several columns have",
+            ListColumns(table_)));
+      }
+      known.push_back(found[0]);
+    }
+    if (!chosen_.readings.empty() &&
+        !std::ranges::is_permutation(chosen_.readings, known)) {
+      return absl::InvalidArgumentError(fmt::format(
+          "--column must choose the channels of {}, which are {}; leave it out",
+          options_.known_by, ListColumns(table_, known)));
+    }
+    chosen_.readings = known;
+    return absl::OkStatus();
+  }
+
+  absl::Status ChooseReference() {
+    if (options_.reference.empty()) return absl::OkStatus();
+    BMS_ASSIGN_OR_RETURN(const size_t found,
+                         FindColumn(table_, "--reference", options_.reference));
+    if (!IsFree(found)) {
+      return absl::InvalidArgumentError(fmt::format(
+          "{} holds readings, so it cannot be their --reference too",
+          Quote(table_.NameOf(found))));
+    }
+    chosen_.reference = found;
+    return absl::OkStatus();
   }
 
   absl::Status ChooseStream() {
@@ -292,10 +337,34 @@ class Selector {
       return absl::InvalidArgumentError(
           "several columns may hold the readings, so choose one with "
           "--column: " +
-          ListColumns(table_, found));
+          ListColumns(table_, found) +
+          ". --together judges them as one instrument");
     }
     chosen_.readings = found;
+    if (options_.together) AddIdleChannels();
     return absl::OkStatus();
+  }
+
+  // A column "d7" beside "d6" is a channel, though it be empty or still so far.
+  void AddIdleChannels() {
+    std::vector<size_t>& readings = chosen_.readings;
+    for (const size_t c : FreeColumns(Use::kFixedPosition, Use::kUnfilled)) {
+      const auto is_alike = [&](size_t other) {
+        return Stem(table_.NameOf(other)) == Stem(table_.NameOf(c));
+      };
+      if (uses_[c] != Use::kCounter && std::ranges::any_of(readings, is_alike))
+        readings.push_back(c);
+    }
+    std::ranges::sort(readings);
+  }
+
+  void NoteUnknownChannels(Selection& chosen) const {
+    const std::vector<size_t> others =
+        FreeColumns(Use::kReading, Use::kReading);
+    if (others.empty()) return;
+    chosen.notes.push_back(
+        fmt::format("columns that are no channels of {} were left out: {}",
+                    options_.known_by, ListColumns(table_, others)));
   }
 
   void Describe(Selection& chosen) const {
@@ -307,9 +376,13 @@ class Selector {
       read += (read.empty() ? "" : ", ") + Quote(columns.names.back());
     }
     bool is_guess = false;
-    if (options_.columns.empty()) {
+    if (options_.columns.empty() && !options_.known_channels.empty()) {
+      NoteUnknownChannels(chosen);
+    } else if (options_.columns.empty()) {
       // Another column might have been meant.
-      is_guess = uses_[chosen.readings[0]] != Use::kReading ||
+      is_guess = std::ranges::none_of(
+                     chosen.readings,
+                     [&](size_t c) { return uses_[c] == Use::kReading; }) ||
                  !FreeColumns(Use::kPosition, Use::kFixedPosition).empty() ||
                  !FreeColumns(Use::kUnfilled, Use::kUnfilled).empty() ||
                  (!chosen.axis && !table_.header && !table_.is_grid &&

@@ -18,6 +18,7 @@ namespace bms::reader {
 // Indices into the table's columns.
 struct Selection {
   std::vector<size_t> readings;
+  std::optional<size_t> reference;  // It divides the readings.
   std::optional<size_t> axis;
   std::optional<size_t> clock;     // The time of day, where the axis is a date.
   std::optional<size_t> fraction;  // Of a second.

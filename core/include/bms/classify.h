@@ -5,6 +5,7 @@
 #define BMS_CLASSIFY_H_
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +34,8 @@ struct ClassifyOptions {
   Progress progress;
   // Take spikes for readings like any other, as the paper does.
   bool keep_spikes = false;
+  // Told each of the result's cautions before the long computation starts.
+  std::function<void(const std::string&)> caution = {};
 };
 
 struct ModelPosterior {
@@ -86,7 +89,8 @@ struct Classification {
 };
 
 // `values` holds the cells row after row, and `channels` names the columns. A
-// row with a missing cell or a spike is skipped, and keeps its index.
+// row with a missing cell or a spike is skipped, and keeps its index. A column
+// that never varies is passed over, but has its place in the moments.
 // Fails with kInvalidArgument naming the column at fault, or the least number
 // of rows.
 absl::StatusOr<Classification> Classify(std::span<const double> values,

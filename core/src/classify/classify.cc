@@ -1,7 +1,10 @@
 #include "bms/classify.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "classify/dependence.h"
+#include "classify/movers.h"
 #include "classify/posterior.h"
 #include "classify/search.h"
 #include "classify/table.h"
@@ -32,6 +35,19 @@ LocationPosterior Locations(const Posterior& posterior, ChangeModel model,
           {row.begin(), row.end()}};
 }
 
+std::vector<std::string> CautionsAbout(const Table& table) {
+  const std::vector<Eigen::Index> wandering = FindWandering(table.rows);
+  if (wandering.empty()) return {};
+  return {fmt::format(
+      "The rows are not independent: the readings of \"{}\"{} follow those "
+      "before them, which passes for changes here. Use detect{}, which allows "
+      "for that.",
+      table.channels[wandering[0]],
+      wandering.size() > 1 ? fmt::format(" and {} more", wandering.size() - 1)
+                           : "",
+      table.channels.size() > 1 ? " --together" : "")};
+}
+
 // `own_indices` is empty, or replaces the rows' numbers in the result.
 absl::StatusOr<Classification> Run(std::span<const double> values,
                                    std::span<const std::string> channels,
@@ -55,6 +71,11 @@ absl::StatusOr<Classification> Run(std::span<const double> values,
     for (int64_t& index : spike_indices) index = own_indices[index];
   }
 
+  Classification result;
+  result.constant_channels = table->constant_channels;
+  result.cautions = CautionsAbout(*table);
+  if (options.caution) std::ranges::for_each(result.cautions, options.caution);
+
   const double first_part = options.recursive ? 0.2 : 1;
   const auto posterior =
       ComputePosterior(rows, options, Part(options.progress, 0, first_part));
@@ -69,7 +90,6 @@ absl::StatusOr<Classification> Run(std::span<const double> values,
     changes = *std::move(all);
   }
 
-  Classification result;
   result.verdict = Verdict(whole, changes, indices);
   result.model = whole.model;
   result.arithmetic = Models(*posterior, kArithmetic);
@@ -92,6 +112,10 @@ absl::StatusOr<Classification> Run(std::span<const double> values,
     result.changes.push_back({indices[change.place], change.model,
                               change.probability, moments(begin, change.place),
                               moments(change.place, end)});
+    const Scatter before(rows.middleCols(begin, change.place - begin));
+    const Scatter after(rows.middleCols(change.place, end - change.place));
+    for (const Eigen::Index k : FindMovers(before, after, change.model))
+      result.changes.back().channels.push_back(table->channels[k]);
   }
   result.row_count = values.size() / channels.size();
   result.missing_count =

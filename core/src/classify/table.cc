@@ -66,6 +66,27 @@ absl::Status TooFewRows(std::span<const double> values,
   return absl::InvalidArgumentError(message);
 }
 
+absl::Status PassOverConstants(std::span<const std::string> channels,
+                               Table& table) {
+  for (size_t k = 0; k < channels.size(); ++k) {
+    if (table.rows.row(k).minCoeff() == table.rows.row(k).maxCoeff()) {
+      table.constant_channels.push_back(channels[k]);
+    } else {
+      table.rows.row(table.channels.size()) = table.rows.row(k);
+      table.channels.push_back(channels[k]);
+    }
+  }
+  if (table.channels.empty()) {
+    return absl::InvalidArgumentError(fmt::format(
+        "column \"{}\" is {} in every complete row, {}so neither its level nor "
+        "its noise changed",
+        channels[0], table.rows(0, 0),
+        channels.size() > 1 ? "and no other column varies, " : ""));
+  }
+  table.rows.conservativeResize(table.channels.size(), Eigen::NoChange);
+  return absl::OkStatus();
+}
+
 // A channel that stands still has no variance, which no normal model allows.
 // Its readings are known only to their last digit, so they are spread over that
 // digit: over most of it, to keep neighbouring values apart. A few ties need
@@ -112,14 +133,9 @@ absl::StatusOr<Table> MakeTable(std::span<const double> values,
       table.rows.cols() < least) {
     return TooFewRows(values, channels, table, least);
   }
-  for (size_t k = 0; k < p; ++k) {
-    auto readings = table.rows.row(k);
-    if (readings.minCoeff() == readings.maxCoeff()) {
-      return absl::InvalidArgumentError(
-          fmt::format("column \"{}\" is {} in every complete row, so neither "
-                      "its level nor its noise changed{}",
-                      channels[k], readings[0], p > 1 ? "; leave it out" : ""));
-    }
+  if (absl::Status status = PassOverConstants(channels, table); !status.ok())
+    return status;
+  for (auto readings : table.rows.rowwise()) {
     // Scaling by a power of two is exact, and keeps squares in range.
     const int exponent = std::ilogb(readings.cwiseAbs().maxCoeff());
     for (double& reading : readings) reading = std::ldexp(reading, -exponent);
@@ -128,10 +144,11 @@ absl::StatusOr<Table> MakeTable(std::span<const double> values,
     return absl::InvalidArgumentError(
         fmt::format("column \"{}\" is a linear combination of the columns "
                     "before it; leave it out",
-                    channels[*k]));
+                    table.channels[*k]));
   }
   std::mt19937_64 random(~options.seed);  // Not the sampler's sequence.
-  for (size_t k = 0; k < p; ++k) BreakTies(table.rows, k, random);
+  for (Eigen::Index k = 0; k < table.rows.rows(); ++k)
+    BreakTies(table.rows, k, random);
   return table;
 }
 

@@ -19,7 +19,9 @@ namespace bms::classify {
 struct Table {
   std::vector<int64_t> indices;  // Of each place.
   std::vector<int64_t> spike_indices;
-  // A column for each place, with the channels scaled and their ties broken.
+  std::vector<std::string> channels;  // Those that vary.
+  std::vector<std::string> constant_channels;
+  // A column for each place, with those channels scaled and their ties broken.
   Eigen::MatrixXd rows;
 };
 

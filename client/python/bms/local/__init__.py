@@ -4,7 +4,7 @@ from bms.local._calibration import Calibration, Summary, calibrate, load_calibra
 from bms.local._classification import Classification, ClassifiedChange, Moments, classify
 from bms.local._detection import Detection, detect
 from bms.local._detector import Detector, Scan, Status, scan
-from bms.local._records import Change, Event, Kind, Result
+from bms.local._records import Change, Event, Kind, NamedChannel, Result
 
 __all__ = [
     "Calibration",
@@ -16,6 +16,7 @@ __all__ = [
     "Event",
     "Kind",
     "Moments",
+    "NamedChannel",
     "Result",
     "Scan",
     "Status",

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Union
+from typing import Any, Literal, Sequence, Union
 
 from numpy.typing import ArrayLike
 
+from bms._rows import channels_of, read_rows
 from bms.local import _plot
 from bms.local._imports import core, optional
-from bms.local._input import read_column, read_options
+from bms.local._input import flat, read_column, read_options
 from bms.local._records import Columns, Result
 from bms.v1 import calibration_pb2
 from bms.v1.analysis_pb2 import Prior
@@ -50,6 +51,7 @@ class Calibration(Result):
     error_code: float | None
     summary: Summary
     ladder: list[dict[str, float]]  #: For each window, the noise's spread and the threshold.
+    channels: list[str]  #: Those judged together. The figures are then their common part's.
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a file for bms.load_calibration, `bms scan` or `bms calibrations import`."""
@@ -123,16 +125,21 @@ def calibrate(
     window: int = 0,
     prior: Prior | None = None,
     change_count: int | None = None,
+    together: bool = False,
+    channels: Sequence[str] | None = None,
 ) -> Calibration:
     """Sets a detector's threshold from ordinary readings, as `bms calibrate` does.
 
     Give one series or several from the same instrument, with or without changes. `min_shift` is
-    the smallest shift worth finding, in the readings' units or as "2%".
+    the smallest shift worth finding, in the readings' units or as "2%". `together` and `channels`
+    are as for bms.detect.
     """
     if not training:
         raise ValueError("give at least one training series")
+    names = channels_of(training[0], together, channels)
     options = read_options(
         prior, min_shift, profile=profile, window=window, change_count=change_count,
-        false_alarms_per_million=false_alarms_per_million,
+        false_alarms_per_million=false_alarms_per_million, channels=names,
     )
-    return _from_text(core.calibrate([read_column(each)[0] for each in training], options))
+    arrays = [flat(read_rows(each, names)) if names else read_column(each)[0] for each in training]
+    return _from_text(core.calibrate(arrays, options))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Iterable, Sequence
+from typing import Any, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bms._convert import Floats
+from bms._rows import channel_names
 from bms.local import _plot, _text
 from bms.local._imports import core, optional
 from bms.local._input import Axis, check_order, flat, read_axis, read_table
@@ -33,6 +34,7 @@ class ClassifiedChange(Result):
     probability: float
     before: Moments
     after: Moments
+    channels: list[str]  #: Those that moved.
 
 
 @dataclass(repr=False, eq=False)
@@ -48,6 +50,8 @@ class Classification(Result):
     row_count: int
     missing_count: int
     spike_indices: list[int]
+    constant_channels: list[str]  #: They were passed over.
+    cautions: list[str]
     _table: Floats
     _axis: Axis
 
@@ -59,11 +63,12 @@ class Classification(Result):
             [*(getattr(change, name) for name in names), channel]
             + [side.mean[c] for side in (change.before, change.after)]
             + [np.sqrt(side.covariance[c, c]) for side in (change.before, change.after)]
+            + [channel in change.channels]
             for change in self.changes
             for c, channel in enumerate(self.channels)
         ]
         moments = ["mean_before", "mean_after", "sd_before", "sd_after"]
-        return optional("pandas").DataFrame(rows, columns=[*names, "channel", *moments])
+        return optional("pandas").DataFrame(rows, columns=[*names, "channel", *moments, "moved"])
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the channels on new matplotlib axes or on `ax`, and returns them."""
@@ -82,7 +87,13 @@ class Classification(Result):
             {"Bayes factor": factor, **{f"P({model})": f"{p:.4f}" for model, p in models.items()}}
             for factor, models in self.posterior.items()
         ]
-        return "\n".join([self.verdict, *_text.table(rows)])
+        moved = [
+            f"Moved at index {change.index}: {', '.join(change.channels)}"
+            for change in self.changes
+            if change.channels and len(self.channels) > 1
+        ]
+        cautions = [f"Caution: {each}" for each in self.cautions]
+        return "\n".join([self.verdict, *_text.table(rows), *moved, *cautions])
 
 
 def _moments(row_count: int, mean: list[float], covariance: list[float]) -> Moments:
@@ -109,9 +120,7 @@ def classify(
     """
     table, names = read_table(rows)
     if channels is not None:
-        if not isinstance(channels, Iterable) or isinstance(channels, str):
-            raise ValueError("channels must be a list of names")
-        given = [str(name) for name in channels]
+        given = channel_names(channels)
         if len(given) != len(names):
             raise ValueError(f"there are {len(names)} columns but {len(given)} channels")
         names = given

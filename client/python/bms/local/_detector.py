@@ -11,8 +11,8 @@ from typing import Any, Iterator, Sequence, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bms._convert import Floats
-from bms.local import _plot, _text
+from bms._rows import channel_names, channels_of
+from bms.local import _heat_map, _plot, _text
 from bms.local._calibration import (
     Calibration,
     CalibrationLike,
@@ -20,8 +20,17 @@ from bms.local._calibration import (
     load_calibration,
 )
 from bms.local._imports import core
-from bms.local._input import Axis, check_order, read_axis, read_column
-from bms.local._records import Columns, Event, Kind, Result, make_events, places_of, to_frame
+from bms.local._input import Axis, Source, check_order, flat, read_axis, read_source
+from bms.local._records import (
+    Columns,
+    Event,
+    Kind,
+    NamedChannel,
+    Result,
+    make_events,
+    places_of,
+    to_frame,
+)
 
 
 @dataclass(repr=False)
@@ -43,24 +52,36 @@ class Status(Result):
     correlation: float  #: Of the noise, from one reading to the next.
     repeats: int  #: How many times each reading appears.
     error_code: float | None  #: A value that is taken as missing.
+    faults: list[NamedChannel]  #: The channels that are stuck or missing now.
 
 
-def _choose_calibration(given: CalibrationLike | None, **options: Any) -> Calibration:
+def _status_of(detector: Any) -> Status:
+    known = detector.status()
+    return Status(faults=[NamedChannel(**each) for each in known.pop("faults")], **known)
+
+
+def _choose_calibration(
+    given: CalibrationLike | None, channels: list[str], **options: Any
+) -> Calibration:
     if given is None:
-        return learning_calibration(**options)
+        return learning_calibration(channels=channels, **options)
     for name, value in options.items():
         if value is not None:
             raise ValueError(f"a calibration fixes {name}, so give that to bms.calibrate")
-    return load_calibration(given)
+    calibration = load_calibration(given)
+    if channels and channels != calibration.channels:
+        has = ", ".join(calibration.channels) or "one series"
+        raise ValueError(f"the calibration is of {has}, not of {', '.join(channels)}")
+    return calibration
 
 
 class Detector:
     """Takes readings as they come, and gives the events that a server's stream would.
 
-    Without a calibration it learns the noise from its first readings, and takes `min_shift` and
-    `false_alarms_per_million` itself. It takes constant time for a reading and bounded memory.
-    The events are the same however the readings are batched, and wherever it is saved. It is
-    thread-safe, and can be pickled.
+    Without a calibration it learns the noise from its first readings, and takes `min_shift`,
+    `false_alarms_per_million` and `channels` itself. It takes constant time for a reading and
+    bounded memory. The events are the same however the readings are batched, and wherever it is
+    saved. It is thread-safe, and can be pickled.
     """
 
     def __init__(
@@ -69,9 +90,11 @@ class Detector:
         *,
         min_shift: float | str | None = None,
         false_alarms_per_million: float | None = None,
+        channels: Sequence[str] | None = None,
     ):
         self.calibration = _choose_calibration(
-            calibration, min_shift=min_shift, false_alarms_per_million=false_alarms_per_million
+            calibration, channel_names(channels), min_shift=min_shift,
+            false_alarms_per_million=false_alarms_per_million,
         )
         self._lock = threading.Lock()  # Guards the three below.
         self._core = core.Detector(self.calibration.file)
@@ -91,10 +114,10 @@ class Detector:
         """Takes one reading or many, and returns the events that they decide.
 
         Keep to times, to positions or to neither. If it raises, even for Ctrl-C, it has taken
-        none of the readings.
+        none of the readings. With channels it takes one row or many.
         """
-        readings = read_column(values)[0]
-        axis = read_axis(values, len(readings), times, positions, is_part=True)
+        source = read_source(values, self.calibration.channels, times, positions, is_part=True)
+        readings, axis = flat(source.values), source.axis
         if len(readings) == 0:
             return []
         with self._lock:
@@ -123,7 +146,7 @@ class Detector:
     @property
     def status(self) -> Status:
         with self._lock:
-            return Status(**self._core.status())
+            return _status_of(self._core)
 
     def save(self) -> bytes:
         """The state from which Detector.restore goes on, in this release or a later one."""
@@ -162,7 +185,7 @@ class Detector:
 
     def __repr__(self) -> str:
         status = self.status
-        text = _text.headline(status.change_count, status.next_index, status.missing_count)
+        text = _headline(status, self.calibration.channels)
         return f"<Detector: {text}{', still learning the noise' if status.learning else ''}>"
 
     def _check_kind(self, axis: Axis) -> None:
@@ -188,9 +211,8 @@ class Scan(Result, Sequence[Event]):
     events: list[Event]
     status: Status  #: At the end.
     cautions: list[str]
-    _values: Floats
-    _name: str
-    _axis: Axis
+    _source: Source
+    _calibration_file: str
     _columns: Columns
 
     @property
@@ -199,16 +221,19 @@ class Scan(Result, Sequence[Event]):
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each event."""
-        return to_frame(Event, self.events, self._axis)
+        return to_frame(Event, self.events, self._source)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws on new matplotlib axes or on `ax`, and returns them."""
-        changes = {
-            name: [cell for cell, kind in zip(column, self._columns["kind"]) if kind == "change"]
-            for name, column in self._columns.items()
-        }
+    def plot(self, ax: Any = None, *, channel: str | None = None) -> Any:
+        """Draws on new matplotlib axes or on `ax`, and returns them.
+
+        Of several channels it draws the common part above a heat map, or the `channel` named.
+        """
+        source, title = self._source, _headline(self.status, self._source.channels)
+        if source.channels or channel is not None:
+            return _heat_map.draw(ax, source, self._calibration_file, title, self._columns, channel)
+        changes = _plot.changes_among(self._columns)
         return _plot.draw(
-            ax, self._values, self._name, self._axis, self._headline(), changes, self._columns
+            ax, source.values, source.name, source.axis, title, changes, self._columns
         )
 
     @overload
@@ -226,12 +251,13 @@ class Scan(Result, Sequence[Event]):
     def __len__(self) -> int:
         return len(self.events)
 
-    def _headline(self) -> str:
-        status = self.status
-        return _text.headline(status.change_count, status.next_index, status.missing_count)
-
     def __repr__(self) -> str:
-        return _text.report(self._headline(), self.events, self._axis, self.cautions)
+        headline = _headline(self.status, self._source.channels)
+        return _text.report(headline, self.events, self._source.axis, self.cautions)
+
+
+def _headline(status: Status, channels: Sequence[str]) -> str:
+    return _text.headline(status.change_count, status.next_index, status.missing_count, channels)
 
 
 def _cautions(status: Status, calibration: Calibration) -> list[str]:
@@ -256,20 +282,26 @@ def scan(
     min_shift: float | str | None = None,
     false_alarms_per_million: float | None = None,
     after_clock_change: bool = False,
+    together: bool = False,
+    channels: Sequence[str] | None = None,
 ) -> Scan:
     """The events of every kind that a stream of these readings would give, as `bms scan` does.
 
-    Readings are as for bms.detect, and the other arguments as for bms.Detector.
+    Readings and channels are as for bms.detect, and the other arguments as for bms.Detector. A
+    calibration brings its own channels.
     """
-    readings, name = read_column(values)
-    axis = read_axis(values, len(readings), times, positions)
-    check_order(axis, after_clock_change)
+    names = channels_of(values, together and calibration is None, channels)
     chosen = _choose_calibration(
-        calibration, min_shift=min_shift, false_alarms_per_million=false_alarms_per_million
+        calibration, names, min_shift=min_shift, false_alarms_per_million=false_alarms_per_million
     )
+    if together and not chosen.channels:
+        raise ValueError("the calibration is of one series: make one with together=True")
+    source = read_source(values, chosen.channels, times, positions)
+    axis = source.axis
+    check_order(axis, after_clock_change)
     detector = core.Detector(chosen.file)
-    pushed, left = detector.push(readings, axis.coordinates), detector.finish()
+    pushed, left = detector.push(flat(source.values), axis.coordinates), detector.finish()
     columns = {field: pushed[field] + left[field] for field in pushed}
-    status = Status(**detector.status())
+    status = _status_of(detector)
     events = make_events(columns, axis, places_of(columns, axis))
-    return Scan(events, status, _cautions(status, chosen), readings, name, axis, columns)
+    return Scan(events, status, _cautions(status, chosen), source, chosen.file, columns)

@@ -8,7 +8,8 @@ from typing import Any, Callable, Literal, Sequence
 
 import numpy as np
 
-from bms._convert import Floats, as_dict, floats, series, shift_options
+from bms._convert import Floats, as_dict, floats, is_pandas, series, shift_options
+from bms._rows import read_rows
 from bms._times import read_times
 from bms.v1.analysis_pb2 import Prior
 
@@ -38,9 +39,23 @@ class Axis:
         return Axis, (self.kind, self.coordinates, self.name)
 
 
-def is_pandas(value: Any, *kinds: str) -> bool:
-    pandas = sys.modules.get("pandas")  # Whoever holds its objects has imported it.
-    return bool(pandas) and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What a call was given."""
+
+    values: Floats  #: One series, or with channels a row for each index.
+    name: str
+    channels: list[str]
+    axis: Axis
+
+
+def read_source(
+    values: Any, channels: list[str], times: Any, positions: Any, is_part: bool = False
+) -> Source:
+    readings, name = (read_rows(values, channels), "") if channels else read_column(values)
+    is_one_row = channels and is_pandas(values, "Series")  # Whose index holds the channels.
+    axis = read_axis(None if is_one_row else values, len(readings), times, positions, is_part)
+    return Source(readings, name, channels, axis)
 
 
 def read_table(rows: Any) -> tuple[Floats, list[str]]:
@@ -64,7 +79,7 @@ def read_column(values: Any) -> tuple[Floats, str]:
     if len(names) != 1:
         raise ValueError(
             f"the readings have {len(names)} columns, but this takes one: pass a single column, "
-            "or give them all to bms.classify"
+            "or judge them as channels, with together=True or a Detector's channels="
         )
     return flat(table), names[0]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from itertools import compress
 from typing import Any, Callable, Sequence
 
 import numpy as np
@@ -52,6 +53,14 @@ def mark(ax: Any, xs: Sequence[float], label: str, colour: str, style: str) -> N
         ax.vlines(xs, 0, 1, colors=colour, linestyles=style, label=label, lw=1, transform=across)
 
 
+def select(records: Columns, chosen: Sequence[bool]) -> Columns:
+    return {name: list(compress(column, chosen)) for name, column in records.items()}
+
+
+def changes_among(events: Columns) -> Columns:
+    return select(events, [kind == "change" for kind in events["kind"]])
+
+
 def draw(
     ax: Any,
     values: Floats,
@@ -61,6 +70,7 @@ def draw(
     changes: Columns,
     events: Columns,
     spikes: Sequence[int] = (),
+    has_levels: bool = True,
 ) -> Any:
     """The levels run from one change to the next, and a band is a boundary's 95% interval."""
     ax = new_axes(ax)
@@ -69,17 +79,19 @@ def draw(
     ax.plot(x, shown, color="0.55", lw=0.7, label="readings")
     if spikes:
         ax.plot(x[list(spikes)], shown[list(spikes)], "C1x", ms=4, label="spikes")
-    if changes["index"]:
-        at = x_of(changes["boundary"])
-        levels = np.column_stack([changes["level_before"], changes["level_after"]]).ravel()
-        ends = [x[0], *np.repeat(at, 2), x[-1]]
+    # Where only a channel moved, the levels are that channel's.
+    steps = select(changes, [has_levels and common is not False for common in changes["common"]])
+    if steps["index"]:
+        levels = np.column_stack([steps["level_before"], steps["level_after"]]).ravel()
+        ends = [x[0], *np.repeat(x_of(steps["boundary"]), 2), x[-1]]
         ax.plot(ends, [levels[0], *levels, levels[-1]], color="C0", label="level")
+    if changes["index"]:
         low, high = x_of(changes["boundary_low"]), x_of(changes["boundary_high"])
         ax.broken_barh(
             list(zip(low, high - low)), (0, 1), color="C3", alpha=0.25, lw=0,
             transform=ax.get_xaxis_transform(),
         )
-        mark(ax, at, "change", "C3", "-")
+        mark(ax, x_of(changes["boundary"]), "change", "C3", "-")
     for kind, colour, style in [("drift", "C2", "--"), ("noise", "C4", ":")]:
         starts = [at for each, at in zip(events["kind"], events["boundary"]) if each == kind]
         mark(ax, x_of(starts), kind, colour, style)

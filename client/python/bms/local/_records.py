@@ -11,7 +11,7 @@ import numpy as np
 
 from bms._times import seconds
 from bms.local._imports import optional
-from bms.local._input import Axis
+from bms.local._input import Axis, Source
 from bms.v1 import event_pb2
 
 #: A list for each field of some records.
@@ -60,6 +60,15 @@ class Result:
 
 
 @dataclass(repr=False)
+class NamedChannel(Result):
+    """A channel that stands out from the others of its instrument."""
+
+    name: str
+    shift: float  #: In its own units. It is 0 unless its level moved.
+    fault: str  #: "level", "noise", "stuck" or "missing".
+
+
+@dataclass(repr=False)
 class _Placed(Result):
     index: int  #: The first reading at the new level, counted from 0.
     index_low: int  #: The ends of its 95% interval, both inclusive.
@@ -74,6 +83,10 @@ class _Placed(Result):
     level_before: float
     level_after: float
     shift: float
+    #: Of several channels, whether their common part moved. The levels are its own if so, and
+    #: otherwise the first channel's. None for one series, as is the next.
+    common: bool | None
+    channels: list[NamedChannel] | None  #: Those that moved apart from it, the clearest first.
 
 
 @dataclass(repr=False)
@@ -110,6 +123,11 @@ def make_records(kind: type[R], columns: Columns, axis: Axis, places: Sequence[A
         "time": places if axis.kind == "time" else nothing,
         "position": places if axis.kind == "position" else nothing,
     }
+    if "common" in columns:
+        known["channels"] = [
+            None if common is None else [NamedChannel(**each) for each in named]
+            for common, named in zip(columns["common"], columns["channels"])
+        ]
     return list(map(kind, *(known[field.name] for field in dataclasses.fields(kind))))
 
 
@@ -151,13 +169,16 @@ def plain(value: Any) -> Any:
     return float(seconds(value)[0])
 
 
-def to_frame(kind: type, records: Sequence[Any], axis: Axis) -> Any:
+def to_frame(kind: type, records: Sequence[Any], source: Source) -> Any:
     names = [field.name for field in dataclasses.fields(kind)]
     columns = {
         name: [getattr(record, name) for record in records]
         for name in sorted(names, key=lambda name: name != "kind")
-        if name not in ("time", "position") or name == axis.kind
+        if name not in ("time", "position") or name == source.axis.kind
+        if name not in ("common", "channels") or source.channels
     }
+    if source.channels:
+        columns["channels"] = [{c.name: c.shift for c in named} for named in columns["channels"]]
     if "kind" in columns:
         columns["kind"] = [str(each) for each in columns["kind"]]
     return optional("pandas").DataFrame(columns)

@@ -9,14 +9,18 @@ from bms._times import seconds
 from bms.local._input import Axis
 
 _MOST_ROWS = 20
+_MOST_CHANNELS = 5
 
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
-def headline(changes: int, readings: int, missing: int) -> str:
-    text = f"{count(changes, 'change')} in {count(readings, 'reading')}"
+def headline(changes: int, readings: int, missing: int, channels: Sequence[str] = ()) -> str:
+    size = count(readings, "reading")
+    if channels:
+        size = f"{count(readings, 'row')} of {len(channels)} channels"
+    text = f"{count(changes, 'change')} in {size}"
     return text + (f" ({missing:,} missing)" if missing else "")
 
 
@@ -40,6 +44,16 @@ def _boundary(record: Any) -> tuple[str, str]:
     return place(at), f"[{before:+.4g} s, {after:+.4g} s]"
 
 
+def _what_moved(record: Any) -> str:
+    parts = ["common part"] if record.common else []
+    for each in record.channels[:_MOST_CHANNELS]:
+        how = f"{each.shift:+.4g}" if each.fault == "level" else each.fault
+        parts.append(f"{each.name} {how}")
+    if len(record.channels) > _MOST_CHANNELS:
+        parts.append(f"{len(record.channels) - _MOST_CHANNELS} more")
+    return ", ".join(parts) or "many channels, faintly"
+
+
 def _row(record: Any, axis: Axis) -> dict[str, str]:
     at, interval = _boundary(record)
     kind = getattr(record, "kind", None)
@@ -57,6 +71,8 @@ def _row(record: Any, axis: Axis) -> dict[str, str]:
     if kind == "noise":
         before, after = f"SD {record.noise_before:.3g}", f"SD {record.noise_after:.3g}"
         row.update(before=before, after=after, shift="")
+    if record.common is not None:
+        row["what moved"] = _what_moved(record)
     return row
 
 
