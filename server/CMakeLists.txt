@@ -27,14 +27,17 @@ add_library(bms_engine STATIC
   base/threads.cc
   engine/calls/analyses.cc
   engine/calls/calibrations.cc
+  engine/calls/classify_event.cc
   engine/calls/events.cc
   engine/calls/format1_training.cc
   engine/calls/readings.cc
   engine/calls/streams.cc
+  engine/channels.cc
   engine/encoding/bucketer.cc
   engine/encoding/chunk.cc
   engine/encoding/column.cc
   engine/encoding/records.cc
+  engine/encoding/row_bucketer.cc
   engine/engine.cc
   engine/feed/feed.cc
   engine/feed/subscription.cc
@@ -45,6 +48,7 @@ add_library(bms_engine STATIC
   engine/ingest/roster.cc
   engine/ingest/stream_state.cc
   engine/ingest/writer.cc
+  engine/kept/buckets.cc
   engine/kept/edits.cc
   engine/kept/keeper.cc
   engine/kept/scan.cc

@@ -13,6 +13,7 @@ inline constexpr int kMaxMessageBytes = 4 << 20;
 inline constexpr int kMaxBatchReadings = 65'536;
 inline constexpr size_t kMaxNameBytes = 200;
 inline constexpr size_t kMaxCalibrationFileBytes = 64 << 10;
+inline constexpr size_t kMaxChannelsFileBytes = 2 << 20;  // One with channels.
 inline constexpr size_t kMaxTrainingSeries = 10'000;
 // A detector is saved after this many readings, and those before it are packed.
 inline constexpr int64_t kReplayReadings = 1024;

@@ -69,6 +69,8 @@ void AddLifeGauges(const std::vector<v1::Stream>& streams,
                        "When the latest reading arrived that was not missing.");
   auto& sensor = Gauges(registry, "bms_stream_sensor_state",
                         "1, labelled with the state of the sensor.");
+  auto& faults = Gauges(registry, "bms_stream_faulty_channels",
+                        "How many of its channels are stuck or missing.");
   auto& kept = Gauges(registry, "bms_stream_kept_readings",
                       "How many indices back the kept readings reach.");
   auto& kept_from = Gauges(registry, "bms_stream_kept_from_timestamp_seconds",
@@ -87,6 +89,10 @@ void AddLifeGauges(const std::vector<v1::Stream>& streams,
     kept.Add(labels).Set(stream.detector.next_index - stream.kept_from_index);
     if (stream.axis == Axis::kTime && stream.kept_from_coordinate) {
       kept_from.Add(labels).Set(*stream.kept_from_coordinate);
+    }
+    if (!stream.channels.empty()) {
+      faults.Add(labels).Set(
+          static_cast<double>(stream.detector.faults.size()));
     }
     labels["state"] = Name(stream.sensor_state);
     sensor.Add(labels).Set(1);

@@ -1,6 +1,7 @@
 #include "server/page/plot.h"
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 
 #include "bms/v1/stream.pb.h"
@@ -14,6 +15,9 @@ namespace bms::server {
 namespace {
 
 constexpr int64_t kMostPlotPoints = 4000;
+constexpr int kMostHeatCells = 40'000;
+constexpr double kHeatSteps = 100;  // In a noise deviation.
+constexpr double kMostHeat = 1e6;   // In noise deviations.
 constexpr size_t kMostPlotEvents = 1000;
 constexpr int kMostEventsPassed = 50'000;  // On the way back to the range.
 
@@ -53,12 +57,15 @@ absl::Status AddEvents(Engine& engine, const StoredStream& stream,
       plot["all_events"] = false;
       return false;
     }
+    // An event of some channels alone tells no level of their common part.
+    const bool tells_level = final && event.common != false;
     if (event.index > last) {
-      if (final) following = event;
-    } else if (final || (event.index >= first && (warnings || open))) {
+      if (tells_level) following = event;
+    } else if (tells_level ||
+               (event.index >= first && (final || warnings || open))) {
       events.push_front(common::ToJson(event));
     }
-    return !final || event.index >= first;
+    return !tells_level || event.index >= first;
   };
   BMS_RETURN_IF_ERROR(WalkBack(engine,
                                {.stream = stream.name, .kinds = EveryKind()},
@@ -68,21 +75,43 @@ absl::Status AddEvents(Engine& engine, const StoredStream& stream,
   return absl::OkStatus();
 }
 
+// A channel without noise is off the scale wherever it has moved.
+common::Json InDeviations(const OwnPart& part) {
+  common::Json cells = common::Json::array();
+  for (const double mean : part.means) {
+    const double heat =
+        mean == 0 ? 0 : std::clamp(mean / part.noise_sd, -kMostHeat, kMostHeat);
+    cells.push_back(std::round(heat * kHeatSteps) /
+                    kHeatSteps);  // NaN is null.
+  }
+  return cells;
+}
+
+common::Json PartsJson(const BucketList& list) {
+  common::Json parts = {{"buckets", BucketsJson(list.buckets)},
+                        {"own", common::Json::array()}};
+  for (const OwnPart& part : list.own_parts)
+    parts["own"].push_back(InDeviations(part));
+  return parts;
+}
+
 }  // namespace
 
 absl::StatusOr<BucketList> BucketsToDraw(Engine& engine,
                                          const StoredStream& stream,
                                          const ReadingRange& range, int points,
-                                         const Scope& scope) {
+                                         const Scope& scope,
+                                         const BucketOptions& options) {
   if (stream.kept_from_index < stream.detector.next_index) {
-    return engine.readings().SumUp(stream.name, range, points, scope);
+    return engine.readings().SumUp(stream.name, range, points, scope, options);
   }
   BMS_ASSIGN_OR_RETURN(const auto seen,
                        engine.streams().Inspect(stream.name, scope));
   BucketList list;
   list.kept_from_index = stream.kept_from_index;
   list.partly_gone = stream.kept_from_index > 0;
-  list.buckets = OneByOne(seen.course.latest, range);
+  if (options.channel.empty())
+    list.buckets = OneByOne(seen.course.latest, range);
   return list;
 }
 
@@ -114,15 +143,28 @@ absl::StatusOr<std::string> PlotJson(Engine& engine,
   const StoredStream stream = common::FromMessage(message);
 
   // The readings come first, so that the events are at least as new.
-  BMS_ASSIGN_OR_RETURN(
-      const BucketList list,
-      BucketsToDraw(engine, stream, range,
-                    static_cast<int>(std::min(points, kMostPlotPoints)),
-                    request.scope));
+  const auto draw = [&](const BucketOptions& options, int64_t most) {
+    return BucketsToDraw(
+        engine, stream, range,
+        static_cast<int>(std::min({points, most, kMostPlotPoints})),
+        request.scope, options);
+  };
+  const std::string channel = Param(request, "channel");
+  BucketList parts;
+  if (!stream.channels.empty()) {
+    BMS_ASSIGN_OR_RETURN(
+        parts,
+        draw({.own_parts = true}, kMostHeatCells / RowWidth(stream.channels)));
+  }
+  BucketList list = parts;
+  if (stream.channels.empty() || !channel.empty()) {
+    BMS_ASSIGN_OR_RETURN(list, draw({channel}, points));
+  }
   common::Json plot = {{"buckets", BucketsJson(list.buckets)},
                        {"partly_gone", list.partly_gone},
                        {"events", common::Json::array()},
                        {"all_events", true}};
+  if (!parts.own_parts.empty()) plot["parts"] = PartsJson(parts);
   if (!list.buckets.empty()) {
     BMS_RETURN_IF_ERROR(
         AddEvents(engine, stream, list.buckets.front().first_index,

@@ -19,13 +19,16 @@ namespace bms::server {
 absl::StatusOr<BucketList> BucketsToDraw(Engine& engine,
                                          const StoredStream& stream,
                                          const ReadingRange& range, int points,
-                                         const Scope& scope);
+                                         const Scope& scope,
+                                         const BucketOptions& options = {});
 
 // With only the keys that the page draws by.
 common::Json BucketsJson(const std::vector<Bucket>& buckets);
 
-// ?name=&points=&since=&until=&from_index=&to_index= : the buckets of a range,
-// its events, and the final event on either side of those.
+// ?name=&points=&since=&until=&from_index=&to_index=&channel= : the buckets of
+// a range, its events, and the final event on either side of those. A stream
+// with channels adds "parts": the common part's buckets, and the own parts in
+// them, in noise deviations.
 absl::StatusOr<std::string> PlotJson(Engine& engine,
                                      const HttpRequest& request);
 

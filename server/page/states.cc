@@ -61,6 +61,7 @@ std::vector<PageState> StatesOf(const StoredStream& stream,
   add_if(stuck, kStuck);
   add_if(missing, kOnlyMissing);
   add_if(silent, kSilent);
+  add_if(!detector.faults.empty() && !stuck && !missing, kFaultyChannels);
   add_if(detector.open_warning_index.has_value(), kWarning);
   add_if(drifting, kDrifting);
   // Sticking and drifting come with events, and need no second word.

@@ -20,6 +20,7 @@ enum class PageState {
   kStuck,
   kOnlyMissing,
   kSilent,
+  kFaultyChannels,
   kWarning,
   kDrifting,
   kChanged,
@@ -31,8 +32,9 @@ enum class PageState {
 };
 template <>
 inline constexpr auto kNames<PageState> = std::to_array<std::string_view>(
-    {"stuck", "only_missing", "silent", "warning", "drifting", "changed",
-     "never_began", "stale", "learning", "receiving", "closed"});
+    {"stuck", "only_missing", "silent", "faulty_channels", "warning",
+     "drifting", "changed", "never_began", "stale", "learning", "receiving",
+     "closed"});
 
 namespace server {
 

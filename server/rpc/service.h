@@ -10,6 +10,7 @@
 #include "bms/v1/service.grpc.pb.h"
 #include "server/base/catching.h"
 #include "server/engine/calls/analyses.h"
+#include "server/engine/calls/classify_event.h"
 #include "server/rpc/gate.h"
 #include "server/rpc/ingest_call.h"
 #include "server/rpc/subscribe_call.h"

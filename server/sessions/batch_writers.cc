@@ -1,6 +1,8 @@
 #include "server/sessions/batch_writers.h"
 
+#include <algorithm>
 #include <utility>
+#include <vector>
 
 #include "server/engine/fence.h"
 #include "server/sessions/write_session.h"
@@ -40,7 +42,10 @@ class BatchWriters::Session final : public WriteSession {
     std::unique_lock lock(mutex_);
     // What looks like a gap may have been filled through another node.
     const std::string& unit = job->single.open.unit();
-    if (over_ || job->grant != grant() || (!unit.empty() && unit != unit_) ||
+    const auto& channels = job->single.open.channels();
+    if (over_ ||
+        (!channels.empty() && !std::ranges::equal(channels, channels_)) ||
+        job->grant != grant() || (!unit.empty() && unit != unit_) ||
         job->single.batch.first_index() > next_index_) {
       return false;
     }
@@ -61,7 +66,10 @@ class BatchWriters::Session final : public WriteSession {
   void Send(v1::IngestResponse response) override {
     std::unique_lock lock(mutex_);
     next_index_ = response.next_index();
-    if (response.has_stream()) return;  // It answers the opening.
+    if (response.has_stream()) {  // It answers the opening.
+      const auto& channels = response.stream().channels();
+      return channels_.assign(channels.begin(), channels.end());
+    }
     const std::shared_ptr<Job> job = std::exchange(job_, nullptr);
     lock.unlock();
     if (job) owner_.Complete(*job, response.next_index());
@@ -99,6 +107,7 @@ class BatchWriters::Session final : public WriteSession {
   std::mutex mutex_;  // Guards the rest.
   std::shared_ptr<Job> job_;
   int64_t next_index_ = 0;
+  std::vector<std::string> channels_;
   bool reused_ = false;
   bool over_ = false;
 };

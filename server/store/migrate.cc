@@ -18,6 +18,7 @@ using postgres::Param;
 using postgres::Params;
 
 constexpr int kRecordsPerStatement = 256;
+constexpr int kChunksPerStatement = 64;  // One of 256 channels can have 2 MB.
 
 constexpr char kBeginAlone[] =
     "BEGIN; LOCK bms.calibrations, bms.streams, bms.head IN EXCLUSIVE MODE";
@@ -78,7 +79,7 @@ absl::Status CopyReadings(Store& source, const std::string& stream,
                             .status());
   }
   ChunkQuery query{
-      .stream = stream, .with_data = true, .limit = kRecordsPerStatement};
+      .stream = stream, .with_data = true, .limit = kChunksPerStatement};
   for (;;) {
     const auto page = source.ReadChunks(query);
     if (!page.ok() || page->empty()) return page.status();

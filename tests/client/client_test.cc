@@ -83,6 +83,62 @@ TEST_F(ClientTest, WritesAndGapsGiveTheEventsOfALocalDetector) {
   EXPECT_TRUE(std::vector<Event>(events.begin(), events.end()) == expected);
 }
 
+TEST_F(ClientTest, RowsGiveTheEventsOfALocalDetectorAndComeBack) {
+  const Simulation array = SimulateArray(1);
+  const std::vector<double> quiet = SimulateArray(2, /*quiet=*/true).values;
+  const size_t width = array.channels.size();
+  CalibrationOptions training;
+  training.detect.channels = array.channels;
+  const std::string file =
+      client_.CreateCalibration("array", {&quiet, 1}, training).value().file;
+  EXPECT_EQ(file, EncodeCalibration(Calibrate({&quiet, 1}, training).value()));
+
+  WriterOptions options{"array", /*batch_size=*/1000,
+                        /*max_unacknowledged=*/3000};
+  EXPECT_TRUE(
+      absl::IsInvalidArgument(client_.OpenWriter(name_, options).status()));
+  options.stream.channels = array.channels;
+  Writer writer = client_.OpenWriter(name_, options).value();
+  EXPECT_TRUE(absl::IsInvalidArgument(writer.Write(1.0)));
+  Detector detector(DecodeCalibration(file).value());
+  detector.ReportEveryKind();
+  std::vector<Event> expected;
+  std::vector<double> times;
+  std::mt19937 random(1);
+  for (std::span<const double> rest = array.values; !rest.empty();) {
+    const auto part = rest.first(std::min(random() % 130 * width, rest.size()));
+    rest = rest.subspan(part.size());
+    times.resize(times.size() + part.size() / width, 1e9 + writer.next_index());
+    const auto along = std::span(times).last(part.size() / width);
+    ASSERT_EQ(writer.Write(part, Axis::kTime, along), absl::OkStatus());
+    EXPECT_LE(writer.next_index() - writer.acknowledged_index(), 4000 / width);
+    detector.Push(part, along, expected);
+  }
+  ASSERT_EQ(writer.Flush(), absl::OkStatus());
+  const std::vector<StoredEvent> events = Read(FromStart());
+  EXPECT_GE(events.size(), 3);
+  EXPECT_TRUE(std::vector<Event>(events.begin(), events.end()) == expected);
+  EXPECT_TRUE(client_.GetStream(name_).value().detector.faults ==
+              detector.status().faults);
+  EXPECT_TRUE(
+      client_.Detect(array.values, times, training.detect).value().events ==
+      Detect(array.values, times, training.detect).value().events);
+
+  std::vector<double> kept;
+  const auto keep = [&](const ReadingPage& page) {
+    EXPECT_EQ(page.channels, array.channels);
+    kept.insert(kept.end(), page.values.begin(), page.values.end());
+    return absl::OkStatus();
+  };
+  ASSERT_EQ(client_.ListReadings(name_, {}, keep), absl::OkStatus());
+  EXPECT_TRUE(std::ranges::equal(std::as_bytes(std::span(kept)),
+                                 std::as_bytes(std::span(array.values))));
+  EXPECT_EQ(client_.ListBuckets(name_, {}, 4, {.own_parts = true})
+                .value()
+                .own_parts.size(),
+            width);
+}
+
 TEST_F(ClientTest, ANewerWriterGoesOnAndEndsTheOlder) {
   Writer older = Open();
   ASSERT_EQ(older.Write(values_), absl::OkStatus());

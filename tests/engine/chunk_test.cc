@@ -12,9 +12,11 @@
 #include <map>
 #include <numeric>
 #include <random>
+#include <set>
 
 #include "absl/strings/escaping.h"
 #include "server/engine/encoding/bucketer.h"
+#include "server/engine/encoding/row_bucketer.h"
 #include "server/engine/kept/edits.h"
 
 namespace bms::server {
@@ -26,13 +28,14 @@ std::vector<double> Drawn(size_t count, const std::function<double(int)>& at) {
   return values;
 }
 
-// Index, and the bits of the value and of the coordinate.
+// For each cell, its index and the bits of its value and of its coordinate.
 std::vector<std::array<uint64_t, 3>> BitsOf(const Columns& readings) {
   std::vector<std::array<uint64_t, 3>> rows;
   for (const Stretch& s : readings.Stretches()) {
-    for (int64_t i = 0; i < s.size(); ++i) {
+    for (int64_t cell = 0; cell < std::ssize(s.values); ++cell) {
+      const int64_t i = cell / s.width;
       rows.push_back({static_cast<uint64_t>(s.first_index + i),
-                      std::bit_cast<uint64_t>(s.values[i]),
+                      std::bit_cast<uint64_t>(s.values[cell]),
                       std::bit_cast<uint64_t>(
                           s.coordinates.empty() ? NAN : s.coordinates[i])});
     }
@@ -87,15 +90,20 @@ class ChunkTest : public testing::Test {
     return column;
   }
 
-  Columns AnyReadings() {
-    const size_t count = 1 + random_() % (random_() % 8 == 0 ? 4096 : 40);
-    const std::vector<double> values = AnyColumn(count);
+  Columns AnyReadings(int width = 1) {
+    const size_t count =
+        1 + random_() % (random_() % 8 == 0 ? MostPackedRows(width) : 40);
+    std::vector<double> values(count * width);
+    for (int c = 0; c < width; ++c) {
+      const std::vector<double> column = AnyColumn(count);
+      for (size_t i = 0; i < count; ++i) values[i * width + c] = column[i];
+    }
     std::vector<double> coordinates = AnyColumn(count);
     std::replace_if(
         coordinates.begin(), coordinates.end(),
         [](double at) { return !std::isfinite(at); }, 0);
     if (random_() % 3 == 0) coordinates.clear();
-    const Stretch all{0, values, coordinates};
+    const Stretch all{0, values, coordinates, width};
     Columns readings;
     for (int64_t gaps = 0; readings.size() < all.size();) {
       Stretch part = all.Part(readings.size(),
@@ -125,6 +133,64 @@ TEST_F(ChunkTest, EveryDoubleComesBackBitForBit) {
                 return std::isfinite(v);
               }));
   }
+}
+
+TEST_F(ChunkTest, RowsComeBackBitForBitAndEachChannelIsSummedUp) {
+  for (int round = 0; round < 100; ++round) {
+    const int width = round % 25 == 0 ? 256 : 2 + round % 7;
+    const Columns rows = AnyReadings(width);
+    const ChunkRecord packed = PackedChunk(rows, Axis::kTime);
+    for (const ChunkRecord& chunk : {RawChunk(rows), packed}) {
+      const std::optional<Columns> back = DecodeChunk(chunk);
+      ASSERT_TRUE(back && back->width() == width &&
+                  BitsOf(*back) == BitsOf(rows))
+          << round;
+    }
+    EXPECT_FALSE(DecodeRowSummary(packed, width - 1));
+    EXPECT_FALSE(DecodeRowSummary(packed, width + 1));
+    const RowSummary summary = DecodeRowSummary(packed, width).value();
+    std::set<size_t> with_a_value;
+    for (int c = 0; c < width; ++c) {
+      std::vector<double> cells;
+      for (size_t at = c; at < rows.values().size(); at += width) {
+        if (!std::isfinite(rows.values()[at])) continue;
+        cells.push_back(rows.values()[at]);
+        with_a_value.insert(at / width);
+      }
+      ASSERT_EQ(summary.channels[c].count, cells.size()) << round;
+      if (cells.empty()) continue;
+      ASSERT_EQ(summary.channels[c].max, std::ranges::max(cells)) << round;
+    }
+    ASSERT_EQ(summary.rows.count, with_a_value.size()) << round;
+  }
+}
+
+TEST(RowBucketerTest, RowsInBurstsKeepTheirCountAndTheirLevels) {
+  // Every other step is long, and so looks like an outage.
+  constexpr int kWidth = 64;
+  constexpr int kRows = 200'000;
+  CalibrationOptions options;
+  for (int c = 0; c < kWidth; ++c)
+    options.detect.channels.push_back(std::to_string(c));
+  RowBucketer bucketer(kWidth, Axis::kTime);
+  for (int i = 0; i < kRows; ++i) {
+    const double time = i - i % 2 * 0.99;
+    bucketer.Add(
+        Stretch{i, std::vector<double>(kWidth, i), {&time, 1}, kWidth});
+  }
+  BucketList list;
+  ASSERT_EQ(
+      bucketer.Finish(LearningCalibration(options).value(), 100, false, list),
+      absl::OkStatus());
+  EXPECT_GE(list.buckets.size(), 50);
+  int64_t next = 0;
+  for (const Bucket& bucket : list.buckets) {
+    EXPECT_EQ(bucket.first_index, next);
+    EXPECT_LT(bucket.count, kRows / 25);
+    EXPECT_NEAR(bucket.mean, next + (bucket.count - 1) / 2.0, 0.01);
+    next += bucket.count;
+  }
+  EXPECT_EQ(next, kRows);
 }
 
 TEST_F(ChunkTest, DecimalsAndRegularTimesTakeLittleRoom) {

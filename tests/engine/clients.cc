@@ -82,10 +82,11 @@ void TestWriter::Send(v1::IngestResponse response) {
   });
 }
 
-std::shared_ptr<TestSubscriber> TestSubscriber::Open(Engine& engine,
-                                                     int64_t after_cursor) {
+std::shared_ptr<TestSubscriber> TestSubscriber::Open(
+    Engine& engine, std::optional<int64_t> after_cursor) {
   v1::SubscribeRequest request;
-  request.set_after_cursor(after_cursor);
+  after_cursor ? request.set_after_cursor(*after_cursor)
+               : request.set_from_start(true);
   auto self = std::make_shared<TestSubscriber>();
   self->subscription_ = engine.feed().Subscribe(request, {}, self).value();
   return self;

@@ -62,8 +62,9 @@ class TestWriter final : public WriterSink {
 
 class TestSubscriber final : public SubscriberSink {
  public:
-  static std::shared_ptr<TestSubscriber> Open(Engine& engine,
-                                              int64_t after_cursor);
+  // Without a cursor, it starts at the oldest event.
+  static std::shared_ptr<TestSubscriber> Open(
+      Engine& engine, std::optional<int64_t> after_cursor);
 
   // Appends the next response's events, or returns false if the call has ended.
   bool Read(std::vector<v1::Event>& events);

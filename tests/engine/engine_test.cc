@@ -284,6 +284,25 @@ TEST_F(EngineTest, ACallThatWasGivenUpTakesNoStream) {
   EXPECT_TRUE(writer->Finish().ok());
 }
 
+// The first page of events over HTTP is such a subscriber.
+TEST_F(EngineTest, RetentionRefusesACursorButNeverWhoeverWantsTheOldestEvent) {
+  WriteAll("s", 1);
+  const auto from_start = TestSubscriber::Open(*nodes_[0], std::nullopt);
+  const auto from_cursor = TestSubscriber::Open(*nodes_[0], 0);
+  std::vector<v1::Event> events;
+  ASSERT_TRUE(from_start->Read(events) && from_cursor->Read(events));
+  ASSERT_TRUE(events.empty()) << "the first responses are progress marks";
+
+  const int64_t removed =
+      links_[0].Trim(/*before_micros=*/0, /*max_count=*/2).value();
+  ASSERT_GT(removed, 0);
+  EXPECT_FALSE(from_cursor->Read(events));
+  EXPECT_TRUE(absl::IsOutOfRange(from_cursor->AwaitEnd()));
+  ASSERT_TRUE(from_start->Read(events));
+  ASSERT_EQ(events.size(), 2);
+  EXPECT_EQ(events[0].cursor(), removed + 1);
+}
+
 TEST_F(EngineTest, ANodeWithoutItsStoreTurnsItsClientsAwayUntilThatIsBack) {
   Engine& node = *nodes_[0];
   const auto writer = TestWriter::Open(node, "a").value();

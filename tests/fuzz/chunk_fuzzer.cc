@@ -18,6 +18,7 @@ namespace bms::server {
 namespace {
 
 constexpr size_t kSealBytes = 5;
+constexpr int kSeedWidth = 3;
 
 // With a true checksum, or nothing would get past it.
 std::string Seal(std::string_view body) {
@@ -31,9 +32,14 @@ bool SameBits(std::span<const double> a, std::span<const double> b) {
 }
 
 void RequireRoundTrip(const Columns& readings) {
-  if (readings.size() == 0 || readings.size() > kMostPackedReadings) return;
+  if (readings.size() == 0 ||
+      readings.size() > MostPackedRows(readings.width()))
+    return;
   const ChunkRecord packed = PackedChunk(readings, Axis::kTime);
-  Require(DecodeSummary(packed).has_value(), "a summary can be read");
+  Require(readings.width() == 1
+              ? DecodeSummary(packed).has_value()
+              : DecodeRowSummary(packed, readings.width()).has_value(),
+          "a summary can be read");
   for (const ChunkRecord& chunk : {packed, RawChunk(readings)}) {
     const std::optional<Columns> back = DecodeChunk(chunk);
     Require(back && SameBits(back->values(), readings.values()) &&
@@ -69,6 +75,10 @@ void TryAsChunks(std::string_view input) {
     for (const Bucket& bucket : *summary) bucketer.Add(bucket);
     Require(std::move(bucketer).Finish().size() <= 2, "buckets are bounded");
   }
+  if (const auto summary = DecodeRowSummary(chunk, kSeedWidth)) {
+    Require(summary->channels.size() == kSeedWidth,
+            "each channel is summed up");
+  }
 }
 
 void TryAsReadings(std::string_view input) {
@@ -81,6 +91,11 @@ void TryAsReadings(std::string_view input) {
   Columns readings;
   readings.Append({7, values, times});
   RequireRoundTrip(readings);
+  const int width = 2 + static_cast<int>(input.size() % sizeof(double));
+  Columns rows;
+  rows.Append(
+      Stretch{7, values, times, width}.Part(0, std::ssize(values) / width));
+  RequireRoundTrip(rows);
 }
 
 }  // namespace
@@ -99,6 +114,11 @@ extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
     readings.Append({5, values, times});
     readings.Append({200, values, times});
     bms::server::WriteSeeds(std::to_string(divisor), readings);
+    bms::server::Columns rows;
+    rows.Append(
+        bms::server::Stretch{5, values, times, bms::server::kSeedWidth}.Part(
+            0, 40));
+    bms::server::WriteSeeds(std::to_string(divisor) + "-rows", rows);
   }
   return 0;
 }

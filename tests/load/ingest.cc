@@ -46,10 +46,10 @@ class GrpcFlood final : public Flood {
 void MeasureIngest(int seconds) {
   for (const int batch : {64, 1024}) {
     for (const int streams : {1, 16}) {
-      GrpcFlood idle(ServerKind::kIdleGrpc, batch, streams);
+      GrpcFlood syncing(ServerKind::kSyncingGrpc, batch, streams);
       GrpcFlood bmsd(ServerKind::kBmsd, batch, streams);
-      Flood::Compare("gRPC", bmsd, idle,
-                     std::chrono::milliseconds(1000) * seconds / 4, 0.7);
+      Flood::Compare("gRPC", bmsd, syncing,
+                     std::chrono::milliseconds(1000) * seconds / 4, 0.6);
     }
   }
 }

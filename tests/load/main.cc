@@ -56,6 +56,9 @@ void Main(const std::vector<std::string>& arguments) {
   if (arguments.size() == 2 && arguments[0] == "idle-grpc") {
     return RunIdleGrpcServer(arguments[1]);
   }
+  if (arguments.size() == 3 && arguments[0] == "idle-grpc") {
+    return RunIdleGrpcServer(arguments[1], arguments[2]);
+  }
   if (arguments.size() == 2 && arguments[0] == "idle-http") {
     return RunIdleHttpServer(arguments[1]);
   }

@@ -24,7 +24,10 @@ ServerProcess::ServerProcess(ServerKind kind)
   Require(pid_ >= 0, "cannot start a server");
   if (pid_ == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (kind != ServerKind::kBmsd) {
+    if (kind == ServerKind::kSyncingGrpc) {
+      execl("/proc/self/exe", "idle-server", "idle-grpc", address_file.c_str(),
+            data_dir.c_str(), nullptr);
+    } else if (kind != ServerKind::kBmsd) {
       execl("/proc/self/exe", "idle-server",
             kind == ServerKind::kIdleGrpc ? "idle-grpc" : "idle-http",
             address_file.c_str(), nullptr);

@@ -11,6 +11,7 @@ namespace bms::load {
 
 enum class ServerKind {
   kIdleGrpc,  // The baselines: see idle_server.h.
+  kSyncingGrpc,
   kIdleHttp,
   kBmsd,  // With an empty store, and default flags but for HTTP ingest.
 };

@@ -1,7 +1,6 @@
 #include "server/engine/calls/analyses.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -9,55 +8,11 @@
 #include "bms/v1/event.pb.h"
 #include "common/convert.h"
 #include "common/status_macros.h"
+#include "server/engine/calls/events.h"
+#include "server/engine/channels.h"
 #include "server/engine/options.h"
 
 namespace bms::server {
-namespace {
-
-// An event is classified from this many readings on each side.
-constexpr int64_t kClassifyReach = 128;
-// A change this near is the event itself, as when a warning is confirmed.
-constexpr int64_t kSameChangeReadings = 8;
-
-// The kept readings around an event, up to the stream's changes before and
-// after it. If those before it are gone, its own excerpt.
-absl::StatusOr<Excerpt> ReadingsAround(const v1::Event& event, Events& events,
-                                       Readings& readings, const Scope& scope) {
-  const int64_t index = event.index();
-  int64_t from = std::max<int64_t>(index - kClassifyReach, 0);
-  int64_t to = index + kClassifyReach;
-  for (const bool earlier : {true, false}) {
-    v1::ListEventsRequest request;
-    request.mutable_filter()->set_stream(event.stream());
-    request.mutable_filter()->add_kinds(v1::EVENT_KIND_CHANGE);
-    request.set_page_token(absl::StrCat(event.cursor()));
-    request.set_newest_first(earlier);
-    request.set_page_size(2);
-    BMS_ASSIGN_OR_RETURN(const auto near, events.List(request, scope));
-    for (const v1::Event& other : near.events()) {
-      const int64_t apart = other.index() - index;
-      if (apart < -kSameChangeReadings) from = std::max(from, other.index());
-      if (apart > kSameChangeReadings) to = std::min(to, other.index());
-    }
-  }
-  BMS_ASSIGN_OR_RETURN(const ReadingPage page,
-                       readings.Page(event.stream(), {from, to}, 0, scope));
-  if (page.kept_from_index >
-          std::max<int64_t>(index - kSameChangeReadings, 0) ||
-      page.values.empty()) {
-    return common::FromMessage(event).excerpt;
-  }
-  Excerpt excerpt;
-  for (size_t i = 0; i < page.values.size(); ++i) {
-    if (!std::isfinite(page.values[i])) continue;
-    excerpt.indices.push_back(page.first_index + static_cast<int64_t>(i));
-    excerpt.values.push_back(page.values[i]);
-  }
-  return excerpt;
-}
-
-}  // namespace
-
 absl::Status Upload::Append(const double* values, int count, bool new_series) {
   started_ = true;
   count_ += count;
@@ -78,6 +33,7 @@ absl::Status Upload::Append(const double* values, int count, bool new_series) {
 absl::Status DetectJob::Add(const Request& request) {
   if (!upload_.started()) {
     BMS_ASSIGN_OR_RETURN(options_, common::FromMessage(request.options()));
+    BMS_RETURN_IF_ERROR(CheckChannels(options_.channels));
     for (const int kind : request.kinds()) {
       BMS_RETURN_IF_ERROR(CheckEventKind(kind));
       kinds_.push_back(kind);
@@ -87,13 +43,14 @@ absl::Status DetectJob::Add(const Request& request) {
       upload_.Append(request.values().data(), request.values_size()));
   coordinates_.insert(coordinates_.end(), request.coordinates().begin(),
                       request.coordinates().end());
-  const size_t count = upload_.series().front().size();
+  const size_t count =
+      upload_.series().front().size() / RowWidth(options_.channels);
   if (coordinates_.empty() || coordinates_.size() == count) {
     return absl::OkStatus();
   }
-  return absl::InvalidArgumentError(
-      absl::StrCat(count, " readings came with ", coordinates_.size(),
-                   " coordinates: give one for each, or none"));
+  return absl::InvalidArgumentError(absl::StrCat(
+      count, options_.channels.empty() ? " readings" : " rows", " came with ",
+      coordinates_.size(), " coordinates: give one for each, or none"));
 }
 
 absl::StatusOr<v1::DetectResponse> DetectJob::Run(Progress progress) {
@@ -102,6 +59,8 @@ absl::StatusOr<v1::DetectResponse> DetectJob::Run(Progress progress) {
       const Detection detection,
       Detect(upload_.series().front(), coordinates_, options_));
   v1::DetectResponse response = common::ToMessage(detection);
+  response.mutable_channels()->Add(options_.channels.begin(),
+                                   options_.channels.end());
   auto& events = *response.mutable_events();
   events.erase(std::remove_if(events.begin(), events.end(),
                               [this](const v1::Event& event) {
@@ -117,6 +76,7 @@ absl::Status CalibrateJob::Add(const Request& request) {
     name_ = request.name();
     BMS_RETURN_IF_ERROR(CheckCalibrationName(name_));
     BMS_ASSIGN_OR_RETURN(options_, common::FromMessage(request.options()));
+    BMS_RETURN_IF_ERROR(CheckChannels(options_.detect.channels));
   }
   return upload_.Append(request.values().data(), request.values_size(),
                         request.new_series());
@@ -143,27 +103,6 @@ absl::StatusOr<v1::ClassifyResponse> ClassifyJob::Run(Progress progress) {
   if (channels_.empty()) channels_.emplace_back("reading");
   BMS_ASSIGN_OR_RETURN(const Classification classification,
                        Classify(upload_.series().front(), channels_, options_));
-  return common::ToMessage(classification);
-}
-
-absl::StatusOr<v1::ClassifyResponse> ClassifyEvent(
-    Events& events, Readings& readings, const v1::ClassifyEventRequest& request,
-    const Scope& scope, Progress progress) {
-  v1::GetEventRequest which;
-  which.set_cursor(request.cursor());
-  BMS_ASSIGN_OR_RETURN(const v1::Event event, events.Get(which, scope));
-  BMS_ASSIGN_OR_RETURN(const Excerpt excerpt,
-                       ReadingsAround(event, events, readings, scope));
-  if (!excerpt.indices.empty() && event.index() <= excerpt.indices.front()) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        "event ", request.cursor(), " lies at index ", event.index(),
-        ", but the readings that are kept of it start at ",
-        excerpt.indices.front(), ": classify your own copy of the readings"));
-  }
-  ClassifyOptions options = common::FromMessage(request.options());
-  options.progress = std::move(progress);
-  BMS_ASSIGN_OR_RETURN(const Classification classification,
-                       Classify(excerpt, options));
   return common::ToMessage(classification);
 }
 

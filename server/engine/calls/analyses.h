@@ -14,8 +14,6 @@
 #include "bms/detect.h"
 #include "common/messages.h"
 #include "server/engine/calls/calibrations.h"
-#include "server/engine/calls/events.h"
-#include "server/engine/calls/readings.h"
 
 namespace bms::server {
 
@@ -82,10 +80,6 @@ class ClassifyJob {
   std::vector<std::string> channels_;
   ClassifyOptions options_;
 };
-
-absl::StatusOr<v1::ClassifyResponse> ClassifyEvent(
-    Events& events, Readings& readings, const v1::ClassifyEventRequest& request,
-    const Scope& scope, Progress progress);
 
 }  // namespace bms::server
 

@@ -2,17 +2,23 @@
 
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "bms/channels.h"
 #include "bms/v1/calibration.pb.h"
 #include "common/convert.h"
 #include "common/status_macros.h"
 #include "server/base/log.h"
 #include "server/engine/calls/paging.h"
+#include "server/engine/channels.h"
 #include "server/engine/encoding/records.h"
 #include "server/engine/options.h"
 
 namespace bms::server {
 namespace {
+
+// A listing reads few records at a time, as one with channels can be large.
+constexpr int kCalibrationsAtOnce = 32;
 
 absl::StatusOr<v1::Calibration> Describe(const CalibrationRecord& record) {
   BMS_ASSIGN_OR_RETURN(const Calibration calibration,
@@ -72,7 +78,8 @@ absl::StatusOr<v1::Calibration> Calibrations::Create(const std::string& name,
   if (!stored.ok() && !absl::IsNotFound(stored.status())) {
     return stored.status();
   }
-  if (stored.ok() && GaveFormat1File(training, stored->file)) {
+  if (stored.ok() && training.options.detect.channels.empty() &&
+      GaveFormat1File(training, stored->file)) {
     return Describe(*stored);
   }
   BMS_ASSIGN_OR_RETURN(const Calibration calibration,
@@ -102,13 +109,17 @@ absl::StatusOr<std::string> Calibrations::ForLearning() {
 
 absl::StatusOr<v1::Calibration> Calibrations::Import(
     const v1::ImportCalibrationRequest& request, const Scope&) {
-  if (request.file().size() > kMaxCalibrationFileBytes) {
+  const size_t limit = absl::StrContains(request.file(), R"("channels")")
+                           ? kMaxChannelsFileBytes
+                           : kMaxCalibrationFileBytes;
+  if (request.file().size() > limit) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the calibration file has ", request.file().size(),
-                     " bytes, and the limit is ", kMaxCalibrationFileBytes));
+                     " bytes, and the limit is ", limit));
   }
   BMS_ASSIGN_OR_RETURN(const Calibration calibration,
                        DecodeCalibration(request.file()));
+  BMS_RETURN_IF_ERROR(CheckChannels(ChannelNames(calibration)));
   return Save(request.name(), calibration);
 }
 
@@ -122,19 +133,22 @@ absl::StatusOr<v1::ListCalibrationsResponse> Calibrations::List(
     const v1::ListCalibrationsRequest& request, const Scope&) {
   BMS_RETURN_IF_ERROR(CheckText("page token", request.page_token()));
   BMS_ASSIGN_OR_RETURN(const int size, PageSize(request.page_size()));
-  BMS_ASSIGN_OR_RETURN(const std::vector<CalibrationRecord> records,
-                       store_.ListCalibrations(request.page_token(), size + 1));
   v1::ListCalibrationsResponse response;
   size_t bytes = 0;
-  for (const CalibrationRecord& record : records) {
-    if (response.calibrations_size() == size || bytes > kPageBytes) {
-      response.set_next_page_token(response.calibrations().rbegin()->name());
-      break;
+  for (std::string after = request.page_token();;) {
+    BMS_ASSIGN_OR_RETURN(const std::vector<CalibrationRecord> records,
+                         store_.ListCalibrations(after, kCalibrationsAtOnce));
+    for (const CalibrationRecord& record : records) {
+      if (response.calibrations_size() == size || bytes > kPageBytes) {
+        response.set_next_page_token(after);
+        return response;
+      }
+      BMS_ASSIGN_OR_RETURN(*response.add_calibrations(), Describe(record));
+      bytes += record.file.size();
+      after = record.name;
     }
-    BMS_ASSIGN_OR_RETURN(*response.add_calibrations(), Describe(record));
-    bytes += record.file.size();
+    if (records.size() < kCalibrationsAtOnce) return response;
   }
-  return response;
 }
 
 absl::Status Calibrations::Delete(const v1::DeleteCalibrationRequest& request,

@@ -7,12 +7,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "bms/v1/reading.pb.h"
-#include "common/convert.h"
-#include "common/status_macros.h"
-#include "server/engine/encoding/bucketer.h"
-#include "server/engine/encoding/chunk.h"
+#include "bms/v1/stream.pb.h"
+#include "common/convert/fields.h"
+#include "server/engine/channels.h"
 #include "server/engine/encoding/records.h"
-#include "server/engine/kept/scan.h"
+#include "server/engine/kept/buckets.h"
 #include "server/engine/options.h"
 
 namespace bms::server {
@@ -20,19 +19,43 @@ namespace {
 
 constexpr int kUsualPageReadings = 10'000;
 constexpr int kMostPoints = 10'000;
+constexpr int kMostCellsInAnswer = 1 << 18;
 constexpr int kPageAttempts = 5;
+
+absl::StatusOr<v1::Stream> LookUpMessage(Store& store,
+                                         const std::string& name) {
+  BMS_ASSIGN_OR_RETURN(const StreamRecord record, store.GetStream(name));
+  return DecodeStream(record);
+}
 
 absl::StatusOr<StoredStream> LookUpStream(Store& store,
                                           const std::string& name) {
-  BMS_ASSIGN_OR_RETURN(const StreamRecord record, store.GetStream(name));
-  BMS_ASSIGN_OR_RETURN(const v1::Stream stream, DecodeStream(record));
+  BMS_ASSIGN_OR_RETURN(const v1::Stream stream, LookUpMessage(store, name));
   return common::FromMessage(stream);
+}
+
+// Where a channel lies in the stream's rows. An empty name gives nothing.
+absl::StatusOr<std::optional<int>> ColumnOf(
+    const std::string& stream, const std::vector<std::string>& channels,
+    const std::string& channel) {
+  if (channel.empty()) return std::nullopt;
+  BMS_RETURN_IF_ERROR(CheckText("channel name", channel));
+  const auto found = std::ranges::find(channels, channel);
+  if (found != channels.end()) return found - channels.begin();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "stream '", stream, "' has no channel '", channel, "': ",
+      channels.empty()
+          ? "it has one series, so name none"
+          : absl::StrCat("its ", channels.size(), " channels run from '",
+                         channels.front(), "' to '", channels.back(), "'")));
 }
 
 // The part of `range` that is kept.
 absl::StatusOr<Selection> Select(const StoredStream& stream,
                                  const ReadingRange& range) {
-  const Selection wanted{stream.name, range.from_index.value_or(0),
+  const Selection wanted{stream.name,
+                         RowWidth(stream.channels),
+                         range.from_index.value_or(0),
                          range.to_index.value_or(kMaxIndex),
                          range.since.value_or(-INFINITY),
                          range.until.value_or(INFINITY)};
@@ -95,8 +118,8 @@ class PageFiller {
       page_.first_index = page_.next_index = stretch.first_index;
     }
     const int64_t gap = stretch.first_index - page_.next_index;
-    const int64_t most =
-        std::min(stretch.size(), size_ - std::ssize(page_.values) - gap);
+    const int64_t most = std::min(
+        stretch.size(), page_.first_index + size_ - stretch.first_index);
     int64_t count = 0;
     while (count < most && (stretch.coordinates.empty() ||
                             selection_.Has(stretch.coordinates[count]))) {
@@ -104,7 +127,7 @@ class PageFiller {
     }
     if (count > 0) {
       const Stretch taken = stretch.Part(0, count);
-      Extend(page_.values, gap, taken.values);
+      Extend(page_.values, gap * taken.width, taken.values);
       if (!taken.coordinates.empty()) {
         Extend(page_.coordinates, gap, taken.coordinates);
       }
@@ -133,11 +156,12 @@ class PageFiller {
 };
 
 // Says whether the page has a gap in it.
-absl::StatusOr<bool> FillPage(Store& store, Selection selection, int size,
+absl::StatusOr<bool> FillPage(Store& store, Selection selection,
+                              std::optional<int> column, int size,
                               ReadingPage& page) {
   page.first_index = page.next_index = selection.from_index;
   // The page itself is read by index alone, so that it has no hidden holes.
-  Selection by_index{selection.stream, selection.from_index,
+  Selection by_index{selection.stream, selection.width, selection.from_index,
                      selection.to_index};
   if (selection.by_coordinate()) {
     BMS_ASSIGN_OR_RETURN(const auto first, FindFirst(store, selection));
@@ -145,8 +169,10 @@ absl::StatusOr<bool> FillPage(Store& store, Selection selection, int size,
     by_index.from_index = *first;
   }
   PageFiller filler(selection, size, page);
-  BMS_RETURN_IF_ERROR(ScanReadings(
-      store, by_index, [&](const Stretch& next) { return filler.Add(next); }));
+  std::vector<double> cells;
+  BMS_RETURN_IF_ERROR(ScanReadings(store, by_index, [&](const Stretch& next) {
+    return filler.Add(column ? next.Column(*column, cells) : next);
+  }));
   if (filler.complete()) {
     selection.from_index = page.next_index;
     BMS_ASSIGN_OR_RETURN(const auto next, FindFirst(store, selection));
@@ -154,49 +180,6 @@ absl::StatusOr<bool> FillPage(Store& store, Selection selection, int size,
     page.next_index = next.value_or(page.next_index);
   }
   return filler.has_gap();
-}
-
-// Whether the stored summaries alone give as many buckets as there are points.
-absl::StatusOr<bool> SummariesSuffice(Store& store, const Selection& selection,
-                                      int points) {
-  int64_t wanted = points * kSummaryReadings;
-  if (selection.to_index - selection.from_index < wanted) return false;
-  BMS_RETURN_IF_ERROR(
-      ScanChunks(store, selection, /*with_data=*/false,
-                 [&wanted](const ChunkRecord& chunk, const Selection& part) {
-                   if (part.HasAllOf(chunk)) wanted -= chunk.count;
-                   return wanted > 0;
-                 }));
-  return wanted <= 0;
-}
-
-absl::Status FillBuckets(Store& store, const Selection& selection, int points,
-                         BucketList& list) {
-  Bucketer bucketer(points, list.axis);
-  const auto add_readings = [&](const Selection& part) {
-    return ScanReadings(store, part, [&](const Stretch& stretch) {
-      bucketer.Add(stretch);
-      return true;
-    });
-  };
-  const auto add_chunk = [&](const ChunkRecord& chunk,
-                             const Selection& part) -> absl::StatusOr<bool> {
-    if (chunk.raw() || !part.HasAllOf(chunk)) {
-      BMS_RETURN_IF_ERROR(add_readings(part));
-      return true;
-    }
-    const auto summary = DecodeSummary(chunk);
-    if (!summary) return DamagedChunk(selection.stream, chunk);
-    for (const Bucket& bucket : *summary) bucketer.Add(bucket);
-    return true;
-  };
-  BMS_ASSIGN_OR_RETURN(const bool coarse,
-                       SummariesSuffice(store, selection, points));
-  BMS_RETURN_IF_ERROR(
-      coarse ? ScanChunks(store, selection, /*with_data=*/false, add_chunk)
-             : add_readings(selection));
-  list.buckets = std::move(bucketer).Finish();
-  return absl::OkStatus();
 }
 
 absl::Status ChangedMeanwhile(const std::string& stream) {
@@ -208,7 +191,8 @@ absl::Status ChangedMeanwhile(const std::string& stream) {
 
 absl::StatusOr<ReadingPage> Readings::Page(const std::string& stream,
                                            const ReadingRange& range, int size,
-                                           const Scope& scope) {
+                                           const Scope& scope,
+                                           const std::string& channel) {
   BMS_RETURN_IF_ERROR(scope.Check(stream));
   if (size < 0) {
     return absl::InvalidArgumentError("the page size must not be negative");
@@ -217,9 +201,14 @@ absl::StatusOr<ReadingPage> Readings::Page(const std::string& stream,
   for (int attempt = 0; attempt < kPageAttempts; ++attempt) {
     BMS_ASSIGN_OR_RETURN(const auto before, LookUpStream(store_, stream));
     BMS_ASSIGN_OR_RETURN(const Selection selection, Select(before, range));
+    BMS_ASSIGN_OR_RETURN(const auto column,
+                         ColumnOf(stream, before.channels, channel));
     ReadingPage page;
+    page.channels = column ? std::vector{channel} : before.channels;
+    const int rows =
+        std::min(size, kMostCellsInAnswer / RowWidth(page.channels));
     BMS_ASSIGN_OR_RETURN(const bool has_gap,
-                         FillPage(store_, selection, size, page));
+                         FillPage(store_, selection, column, rows, page));
     // Readings that were dropped meanwhile must not pass for a declared gap.
     BMS_ASSIGN_OR_RETURN(const auto after, LookUpStream(store_, stream));
     if (after.create_time == before.create_time &&
@@ -233,21 +222,49 @@ absl::StatusOr<ReadingPage> Readings::Page(const std::string& stream,
 
 absl::StatusOr<BucketList> Readings::SumUp(const std::string& stream,
                                            const ReadingRange& range,
-                                           int points, const Scope& scope) {
+                                           int points, const Scope& scope,
+                                           const BucketOptions& options) {
   BMS_RETURN_IF_ERROR(scope.Check(stream));
   if (points < 1 || points > kMostPoints) {
     return absl::InvalidArgumentError(
         absl::StrCat("points must be from 1 to ", kMostPoints));
   }
-  BMS_ASSIGN_OR_RETURN(const auto before, LookUpStream(store_, stream));
+  BMS_ASSIGN_OR_RETURN(const v1::Stream message, LookUpMessage(store_, stream));
+  const StoredStream before = common::FromMessage(message);
   BMS_ASSIGN_OR_RETURN(const Selection selection, Select(before, range));
   BucketList list;
   DescribeKept(before, range, list);
-  BMS_RETURN_IF_ERROR(FillBuckets(store_, selection, points, list));
+  BMS_RETURN_IF_ERROR(FillBuckets(message, selection, points, options, list));
   BMS_ASSIGN_OR_RETURN(const auto after, LookUpStream(store_, stream));
   if (after.create_time != before.create_time) return ChangedMeanwhile(stream);
   DescribeKept(after, range, list);
   return list;
+}
+
+absl::Status Readings::FillBuckets(const v1::Stream& stream,
+                                   const Selection& selection, int points,
+                                   const BucketOptions& options,
+                                   BucketList& list) {
+  BMS_ASSIGN_OR_RETURN(
+      const auto column,
+      ColumnOf(stream.name(), common::ToVector(stream.channels()),
+               options.channel));
+  if (column || stream.channels().empty()) {
+    if (options.own_parts) {
+      return absl::InvalidArgumentError(
+          "own parts come with the common part of several channels: leave out "
+          "own_parts");
+    }
+    return SumUpColumn(store_, selection, column.value_or(0), points, list);
+  }
+  BMS_ASSIGN_OR_RETURN(const Calibration named,
+                       calibrations_.Load(stream.calibration()));
+  BMS_ASSIGN_OR_RETURN(const Calibration own, OwnCalibration(stream, named));
+  if (std::ssize(own.channels) != selection.width)
+    return ChangedMeanwhile(stream.name());
+  if (options.own_parts)
+    points = std::min(points, kMostCellsInAnswer / selection.width);
+  return SumUpParts(store_, selection, own, points, options.own_parts, list);
 }
 
 absl::StatusOr<v1::ListReadingsResponse> Readings::List(
@@ -255,7 +272,7 @@ absl::StatusOr<v1::ListReadingsResponse> Readings::List(
   BMS_ASSIGN_OR_RETURN(
       const ReadingPage page,
       Page(request.stream(), common::FromMessage(request.range()),
-           request.page_size(), scope));
+           request.page_size(), scope, request.channel()));
   return common::ToMessage(page);
 }
 
@@ -264,7 +281,7 @@ absl::StatusOr<v1::ListBucketsResponse> Readings::Buckets(
   BMS_ASSIGN_OR_RETURN(
       const BucketList list,
       SumUp(request.stream(), common::FromMessage(request.range()),
-            request.points(), scope));
+            request.points(), scope, {request.channel(), request.own_parts()}));
   return common::ToMessage(list);
 }
 

@@ -8,6 +8,8 @@
 #include "absl/status/statusor.h"
 #include "bms/resources.h"
 #include "common/messages.h"
+#include "server/engine/calls/calibrations.h"
+#include "server/engine/kept/scan.h"
 #include "server/engine/scope.h"
 #include "server/store/store.h"
 
@@ -16,15 +18,18 @@ namespace bms::server {
 // Thread-safe and blocking.
 class Readings {
  public:
-  explicit Readings(Store& store) : store_(store) {}
+  Readings(Store& store, Calibrations& calibrations)
+      : store_(store), calibrations_(calibrations) {}
 
   // reading.proto says what `size` and `points` may be.
   absl::StatusOr<ReadingPage> Page(const std::string& stream,
                                    const ReadingRange& range, int size,
-                                   const Scope& scope);
+                                   const Scope& scope,
+                                   const std::string& channel = "");
   absl::StatusOr<BucketList> SumUp(const std::string& stream,
                                    const ReadingRange& range, int points,
-                                   const Scope& scope);
+                                   const Scope& scope,
+                                   const BucketOptions& options = {});
 
   // The same two in the API's messages.
   absl::StatusOr<v1::ListReadingsResponse> List(
@@ -33,7 +38,12 @@ class Readings {
       const v1::ListBucketsRequest& request, const Scope& scope);
 
  private:
+  absl::Status FillBuckets(const v1::Stream& stream, const Selection& selection,
+                           int points, const BucketOptions& options,
+                           BucketList& list);
+
   Store& store_;
+  Calibrations& calibrations_;
 };
 
 }  // namespace bms::server

@@ -7,11 +7,12 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "bms/channels.h"
 #include "bms/v1/stream.pb.h"
-#include "common/convert.h"
-#include "common/status_macros.h"
+#include "common/convert/fields.h"
 #include "server/base/log.h"
 #include "server/engine/calls/paging.h"
+#include "server/engine/channels.h"
 #include "server/engine/encoding/records.h"
 #include "server/engine/fence.h"
 
@@ -37,7 +38,33 @@ absl::Status CheckCreation(const v1::CreateStreamRequest& request) {
         "a smallest shift is for a stream that learns: add learn, or give it "
         "when calibrating");
   }
+  BMS_RETURN_IF_ERROR(CheckChannels(common::ToVector(request.channels())));
   return CheckText("unit", request.unit());
+}
+
+absl::Status CheckWritable(const v1::Stream& stream,
+                           const v1::IngestOpen& open) {
+  if (stream.closed()) return StreamIsClosed(stream.name());
+  if (open.channels().empty()) return absl::OkStatus();
+  return CheckSameChannels(absl::StrCat("stream '", stream.name(), "'"),
+                           common::ToVector(stream.channels()), "the writer",
+                           common::ToVector(open.channels()));
+}
+
+// What the stream's detector goes on under, once it names this calibration.
+absl::StatusOr<Calibration> AfterSwitch(const v1::Stream& stream,
+                                        const std::string& name,
+                                        const Calibration& named) {
+  if (name == kLearnedCalibration && named.learns && named.channels.empty()) {
+    v1::Stream switched;
+    *switched.mutable_channels() = stream.channels();
+    return OwnCalibration(switched, named);
+  }
+  BMS_RETURN_IF_ERROR(CheckSameChannels(
+      absl::StrCat("stream '", stream.name(), "'"),
+      common::ToVector(stream.channels()),
+      absl::StrCat("calibration '", name, "'"), ChannelNames(named)));
+  return named;
 }
 
 v1::CreateStreamRequest CreationIn(const v1::IngestOpen& open) {
@@ -46,6 +73,7 @@ v1::CreateStreamRequest CreationIn(const v1::IngestOpen& open) {
   request.set_calibration(open.calibration());
   request.set_learn(open.learn());
   request.set_unit(open.unit());
+  *request.mutable_channels() = open.channels();
   if (open.has_min_shift()) request.set_min_shift(open.min_shift());
   if (open.has_min_shift_percent()) {
     request.set_min_shift_percent(open.min_shift_percent());
@@ -87,6 +115,7 @@ absl::StatusOr<v1::ListStreamsResponse> Streams::List(
   BMS_ASSIGN_OR_RETURN(const int size, PageSize(request.page_size()));
   BMS_ASSIGN_OR_RETURN(const Scope part, scope.Under(request.prefix()));
   v1::ListStreamsResponse response;
+  size_t bytes = 0;
   for (const std::string& prefix : part.prefixes()) {
     std::string after = request.page_token();
     for (bool more = true; more;) {
@@ -95,11 +124,12 @@ absl::StatusOr<v1::ListStreamsResponse> Streams::List(
       BMS_ASSIGN_OR_RETURN(const std::vector<StreamRecord> records,
                            store_.ListStreams(prefix, after, limit));
       for (const StreamRecord& record : records) {
-        if (response.streams_size() == size) {
+        if (response.streams_size() == size || bytes > kPageBytes) {
           response.set_next_page_token(response.streams().rbegin()->name());
           return response;
         }
         BMS_ASSIGN_OR_RETURN(*response.add_streams(), DecodeStream(record));
+        bytes += response.streams().rbegin()->ByteSizeLong();
         after = record.name;
       }
       more = std::ssize(records) == limit;
@@ -112,14 +142,17 @@ absl::StatusOr<v1::Stream> Streams::Switch(
     const v1::SwitchCalibrationRequest& request, const Scope& scope) {
   BMS_RETURN_IF_ERROR(scope.Check(request.name()));
   const std::string& name = request.calibration();
-  BMS_ASSIGN_OR_RETURN(const Calibration calibration, calibrations_.Load(name));
+  BMS_ASSIGN_OR_RETURN(const Calibration named, calibrations_.Load(name));
+  absl::StatusOr<Calibration> own = named;
   absl::StatusOr<v1::Stream> stream = Amend(
       request.name(),
-      [&name](const v1::Stream& now) {
-        return !now.closed() && now.calibration() != name;
+      [&](const v1::Stream& now) {
+        own = AfterSwitch(now, name, named);
+        return own.ok() && !now.closed() && now.calibration() != name;
       },
-      [&](StreamState& state) { state.Switch(name, calibration); });
+      [&](StreamState& state) { state.Switch(name, *own); });
   if (stream.ok() && stream->closed()) return StreamIsClosed(request.name());
+  BMS_RETURN_IF_ERROR(own.status());
   return stream;
 }
 
@@ -161,7 +194,7 @@ absl::StatusOr<std::shared_ptr<Writer>> Streams::Open(
   v1::IngestResponse response;
   v1::Stream& stream = *response.mutable_stream();
   BMS_ASSIGN_OR_RETURN(stream, DecodeStream(record));
-  if (stream.closed()) return StreamIsClosed(name);
+  BMS_RETURN_IF_ERROR(CheckWritable(stream, request));
   BMS_ASSIGN_OR_RETURN(StreamState state, Load(record));
   if (!request.unit().empty()) state.SetUnit(request.unit());
 
@@ -234,9 +267,9 @@ absl::StatusOr<StreamRecord> Streams::ClaimForWriter(
   // A call that was given up while it waited must not take the stream.
   if (sink.cancelled()) return absl::CancelledError();
   if (record.ok()) {
-    // A closed stream is left as it is.
+    // A stream that refuses the writer is left as it is.
     BMS_ASSIGN_OR_RETURN(const v1::Stream stream, DecodeStream(*record));
-    if (stream.closed()) return StreamIsClosed(name);
+    BMS_RETURN_IF_ERROR(CheckWritable(stream, request));
   } else if (!absl::IsNotFound(record.status()) || request.resume()) {
     return record;
   } else if (request.calibration().empty() && !request.learn()) {

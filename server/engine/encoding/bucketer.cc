@@ -7,11 +7,9 @@
 namespace bms::server {
 namespace {
 
-// Sums are scaled so that no readings can overflow them. This and the weight
-// are powers of two, so that fused arithmetic gives the same bits.
-constexpr double kSumScale = 0x1p-40;
-constexpr double kStepWeight = 0x1p-3;  // Of the latest step in the usual one.
-constexpr double kOutageSteps = 10;     // A longer step is an outage.
+// That of the latest step in the usual one. It is a power of two, so that fused
+// arithmetic gives the same bits.
+constexpr double kStepWeight = 0x1p-3;
 // There are from half as many cells as this for each point up to as many, so
 // that the buckets come out nearly equal.
 constexpr int kCellsPerPoint = 8;

@@ -12,13 +12,18 @@
 
 namespace bms::server {
 
+// Sums are scaled so that no readings can overflow them, and no bit changes.
+inline constexpr double kSumScale = 0x1p-40;
+// A step of more than this many usual ones is an outage.
+inline constexpr double kOutageSteps = 10;
+
 class Bucketer {
  public:
   // Gives at most `points` > 0 buckets. Times that fall make a break, while
   // positions may turn back.
   Bucketer(int points, Axis axis) : points_(points), axis_(axis) {}
 
-  // In order of index.
+  // In order of index, and of one channel.
   void Add(const Stretch& stretch);
   void Add(Bucket part);
 

@@ -1,6 +1,6 @@
-// Raw data is a run of pieces, each a format byte, whether it has coordinates,
-// its first index and count, and then its doubles. Packed data and a summary
-// are each a format byte, a CRC-32 and a body.
+// Raw data is a run of pieces, each a format byte, its shape, its first index
+// and count, and then its doubles. Packed data and a summary are each a format
+// byte, a CRC-32 and a body. Packed data has a column for each channel.
 
 #include "server/engine/encoding/chunk.h"
 
@@ -12,6 +12,7 @@
 #include <string>
 #include <utility>
 
+#include "bms/channels.h"
 #include "server/base/bytes.h"
 #include "server/engine/encoding/bucketer.h"
 #include "server/engine/encoding/column.h"
@@ -22,6 +23,24 @@ namespace {
 constexpr uint8_t kChunkFormat = 1;
 // About what the store spends on a packed chunk's row and on its index.
 constexpr int64_t kChunkRowBytes = 128;
+
+// The width of a row, and whether it has a coordinate.
+struct RowShape {
+  int width = 1;
+  bool has_coordinates = false;
+
+  bool operator==(const RowShape&) const = default;
+};
+
+void PutShape(const Stretch& rows, std::string& out) {
+  PutVarint(2 * (rows.width - 1) + (rows.coordinates.empty() ? 0 : 1), out);
+}
+
+RowShape TakeShape(ByteReader& reader) {
+  const auto shape =
+      static_cast<int>(reader.Varint(2 * kMostChannelsTogether - 1));
+  return {shape / 2 + 1, shape % 2 == 1};
+}
 
 std::string Sealed(const std::string& body) {
   std::string bytes;
@@ -64,20 +83,66 @@ constexpr std::array kBucketDoubles = {&Bucket::min,
                                        &Bucket::coordinate_of_min,
                                        &Bucket::coordinate_of_max};
 
-std::string EncodeSummary(const ChunkRecord& chunk,
-                          const std::vector<Stretch>& stretches, Axis axis) {
-  Bucketer bucketer(static_cast<int>((chunk.count - 1) / kSummaryReadings + 1),
-                    axis);
-  for (const Stretch& stretch : stretches) bucketer.Add(stretch);
-  std::string body;
-  for (const Bucket& bucket : std::move(bucketer).Finish()) {
-    PutVarint(bucket.count, body);
-    for (const auto index : kBucketIndices) {
-      PutVarint(bucket.*index - chunk.first_index, body);
-    }
-    for (const auto number : kBucketDoubles) PutFixed(bucket.*number, body);
+// One with a count of 0 is only that.
+void PutBucket(const Bucket& bucket, const ChunkRecord& chunk,
+               std::string& out) {
+  PutVarint(bucket.count, out);
+  if (bucket.count == 0) return;
+  for (const auto index : kBucketIndices) {
+    PutVarint(bucket.*index - chunk.first_index, out);
   }
-  return Sealed(body);
+  for (const auto number : kBucketDoubles) PutFixed(bucket.*number, out);
+}
+
+Bucket TakeBucket(const ChunkRecord& chunk, ByteReader& reader) {
+  Bucket bucket;
+  reader.Require(chunk.first_index >= 0 && chunk.first_index <= kMaxIndex);
+  bucket.count = static_cast<int64_t>(reader.Varint(kMostPackedReadings));
+  if (bucket.count == 0) return bucket;
+  for (const auto index : kBucketIndices) {
+    bucket.*index =
+        chunk.first_index + static_cast<int64_t>(reader.Varint(kMaxIndex));
+  }
+  for (const auto number : kBucketDoubles) {
+    bucket.*number = reader.Fixed<double>();
+    reader.Require(std::isfinite(bucket.*number));
+  }
+  reader.Require(bucket.min <= bucket.max);
+  return bucket;
+}
+
+// Of `column`, which has a value for each row of the stretches.
+std::vector<Bucket> Summarise(std::span<const double> column,
+                              const std::vector<Stretch>& stretches,
+                              Axis axis) {
+  Bucketer bucketer(
+      static_cast<int>((std::ssize(column) - 1) / kSummaryReadings + 1), axis);
+  for (const Stretch& rows : stretches) {
+    bucketer.Add(
+        Stretch{rows.first_index, column.first(rows.size()), rows.coordinates});
+    column = column.subspan(rows.size());
+  }
+  return std::move(bucketer).Finish();
+}
+
+// 0 for each row that has any value, and NaN for the others.
+std::vector<double> Presence(const Stretch& rows) {
+  std::vector<double> presence(rows.size());
+  for (int64_t i = 0; i < rows.size(); ++i) {
+    if (!HasValue(rows.Part(i, 1).values)) presence[i] = NAN;
+  }
+  return presence;
+}
+
+// Column after column.
+std::vector<double> TakeRows(size_t count, size_t width, ByteReader& reader) {
+  if (width == 1) return TakeColumn(count, reader);
+  std::vector<double> cells(count * width);
+  for (size_t c = 0; c < width && reader.ok(); ++c) {
+    const std::vector<double> column = TakeColumn(count, reader);
+    for (size_t i = 0; i < count; ++i) cells[i * width + c] = column[i];
+  }
+  return cells;
 }
 
 std::vector<double> TakeDoubles(size_t count, ByteReader& reader) {
@@ -88,34 +153,34 @@ std::vector<double> TakeDoubles(size_t count, ByteReader& reader) {
 }
 
 void TakeRaw(ByteReader& reader, Columns& readings) {
-  std::optional<bool> first_had_coordinates;
+  std::optional<RowShape> first_shape;
   int64_t end_index = 0;
   while (!reader.empty()) {
     reader.Require(reader.Fixed<uint8_t>() == kChunkFormat);
-    const bool has_coordinates = reader.Varint(1) != 0;
+    const RowShape shape = TakeShape(reader);
     const auto first_index = static_cast<int64_t>(reader.Varint(kMaxIndex));
-    const size_t count = reader.Varint(kMaxIndex);
-    const std::vector<double> values = TakeDoubles(count, reader);
+    const size_t count = reader.Varint(reader.rest().size());
+    const std::vector<double> values = TakeDoubles(count * shape.width, reader);
     const std::vector<double> coordinates =
-        TakeDoubles(has_coordinates ? count : 0, reader);
-    if (!first_had_coordinates) first_had_coordinates = has_coordinates;
-    reader.Require(first_index >= end_index &&
-                   first_had_coordinates == has_coordinates);
+        TakeDoubles(shape.has_coordinates ? count : 0, reader);
+    if (!first_shape) first_shape = shape;
+    reader.Require(first_index >= end_index && first_shape == shape);
     if (!reader.ok()) return;
-    readings.Append({first_index, values, coordinates});
-    end_index = first_index + std::ssize(values);
+    readings.Append({first_index, values, coordinates, shape.width});
+    end_index = first_index + static_cast<int64_t>(count);
   }
 }
 
 void TakePacked(ByteReader& reader, Columns& readings) {
   const size_t count = reader.Varint(kMostPackedReadings);
-  const bool has_coordinates = reader.Varint(1) != 0;
-  reader.Require(count > 0);
+  const RowShape shape = TakeShape(reader);
+  reader.Require(count > 0 &&
+                 std::cmp_less_equal(count, MostPackedRows(shape.width)));
   if (!reader.ok()) return;
-  const std::vector<double> values = TakeColumn(count, reader);
+  const std::vector<double> values = TakeRows(count, shape.width, reader);
   const std::vector<double> coordinates =
-      has_coordinates ? TakeColumn(count, reader) : std::vector<double>();
-  const Stretch all{0, values, coordinates};
+      shape.has_coordinates ? TakeColumn(count, reader) : std::vector<double>();
+  const Stretch all{0, values, coordinates, shape.width};
   int64_t end_index = 0;
   while (!reader.empty()) {
     const auto gap = static_cast<int64_t>(reader.Varint(kMaxIndex));
@@ -147,7 +212,7 @@ ChunkRecord RawChunk(const Columns& readings) {
   ChunkRecord chunk = Outline(readings, stretches);
   for (const Stretch& stretch : stretches) {
     PutFixed(kChunkFormat, chunk.data);
-    PutVarint(stretch.coordinates.empty() ? 0 : 1, chunk.data);
+    PutShape(stretch, chunk.data);
     PutVarint(stretch.first_index, chunk.data);
     PutVarint(stretch.size(), chunk.data);
     PutDoubles(stretch.values, chunk.data);
@@ -162,8 +227,22 @@ ChunkRecord PackedChunk(const Columns& readings, Axis axis) {
   ChunkRecord chunk = Outline(readings, stretches);
   std::string body;
   PutVarint(readings.size(), body);
-  PutVarint(readings.coordinates().empty() ? 0 : 1, body);
-  PutColumn(readings.values(), body);
+  const Stretch all{0, readings.values(), readings.coordinates(),
+                    readings.width()};
+  PutShape(all, body);
+  std::string summary;
+  const auto summarise = [&](std::span<const double> column) {
+    std::vector<Bucket> buckets = Summarise(column, stretches, axis);
+    if (all.width > 1) buckets.resize(1);
+    for (const Bucket& bucket : buckets) PutBucket(bucket, chunk, summary);
+  };
+  if (all.width > 1) summarise(Presence(all));
+  std::vector<double> room;
+  for (int c = 0; c < all.width; ++c) {
+    const std::span<const double> column = all.Column(c, room).values;
+    PutColumn(column, body);
+    summarise(column);
+  }
   if (!readings.coordinates().empty()) PutColumn(readings.coordinates(), body);
   int64_t end_index = 0;
   for (const Stretch& stretch : stretches) {
@@ -172,7 +251,7 @@ ChunkRecord PackedChunk(const Columns& readings, Axis axis) {
     end_index = stretch.end_index();
   }
   chunk.data = Sealed(body);
-  chunk.summary = EncodeSummary(chunk, stretches, axis);
+  chunk.summary = Sealed(summary);
   // The embedded store has the summary in its index too.
   chunk.room =
       kChunkRowBytes + 2 * std::ssize(chunk.summary) + std::ssize(chunk.data);
@@ -198,32 +277,33 @@ std::optional<Columns> DecodeChunk(const ChunkRecord& chunk) {
 std::optional<std::vector<Bucket>> DecodeSummary(const ChunkRecord& chunk) {
   std::vector<Bucket> buckets;
   ByteReader reader = Unsealed(chunk.summary);
-  reader.Require(chunk.first_index >= 0 && chunk.first_index <= kMaxIndex);
   while (!reader.empty()) {
-    Bucket& bucket = buckets.emplace_back();
-    bucket.count = static_cast<int64_t>(reader.Varint(kMostPackedReadings));
-    for (const auto index : kBucketIndices) {
-      bucket.*index =
-          chunk.first_index + static_cast<int64_t>(reader.Varint(kMaxIndex));
-    }
-    for (const auto number : kBucketDoubles) {
-      bucket.*number = reader.Fixed<double>();
-      reader.Require(std::isfinite(bucket.*number));
-    }
-    reader.Require(bucket.count > 0 && bucket.min <= bucket.max);
+    buckets.push_back(TakeBucket(chunk, reader));
+    reader.Require(buckets.back().count > 0);
   }
   if (!reader.ok()) return std::nullopt;
   return buckets;
 }
 
+std::optional<RowSummary> DecodeRowSummary(const ChunkRecord& chunk,
+                                           int width) {
+  ByteReader reader = Unsealed(chunk.summary);
+  RowSummary summary{TakeBucket(chunk, reader)};
+  for (int c = 0; c < width; ++c) {
+    summary.channels.push_back(TakeBucket(chunk, reader));
+  }
+  if (!reader.ok() || !reader.empty()) return std::nullopt;
+  return summary;
+}
+
 void Packer::Add(Stretch stretch, Axis axis) {
   axis_ = axis;
+  const int64_t full = std::min(chunk_rows_, MostPackedRows(stretch.width));
   while (stretch.size() > 0) {
-    const int64_t count =
-        std::min(stretch.size(), chunk_readings_ - rest_.size());
+    const int64_t count = std::min(stretch.size(), full - rest_.size());
     rest_.Append(stretch.Part(0, count));
     stretch = stretch.Part(count, stretch.size() - count);
-    if (rest_.size() == chunk_readings_) {
+    if (rest_.size() == full) {
       chunks_.push_back(PackedChunk(std::exchange(rest_, {}), axis_));
     }
   }

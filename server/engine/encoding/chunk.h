@@ -18,25 +18,38 @@ inline constexpr int64_t kMostPackedReadings = 4096;
 // A summary has a bucket for about this many readings.
 inline constexpr int64_t kSummaryReadings = 1024;
 
+// The most rows of this width that a packed chunk holds.
+inline int64_t MostPackedRows(int width) {
+  return width == 1 ? kMostPackedReadings : kSummaryReadings;
+}
+
+// The summary of a chunk with channels. A bucket may have a count of 0.
+struct RowSummary {
+  Bucket rows;  // The places and the count of those that have any value.
+  std::vector<Bucket> channels;
+};
+
 // An integer for each double, in the same order.
 int64_t OrderKey(double coordinate);
 double FromOrderKey(int64_t key);
 
 // `readings` are not empty, and their coordinates are finite.
 ChunkRecord RawChunk(const Columns& readings);
-// At most kMostPackedReadings.
+// At most MostPackedRows.
 ChunkRecord PackedChunk(const Columns& readings, Axis axis);
 
 // These give nothing for a chunk that is damaged. The first needs its data, and
-// the second a packed chunk.
+// the others a packed chunk, of one series or with channels.
 std::optional<Columns> DecodeChunk(const ChunkRecord& chunk);
 std::optional<std::vector<Bucket>> DecodeSummary(const ChunkRecord& chunk);
+std::optional<RowSummary> DecodeRowSummary(const ChunkRecord& chunk, int width);
 
 // Turns readings into packed chunks of one size as they come.
 class Packer {
  public:
-  explicit Packer(int64_t chunk_readings = kMostPackedReadings)
-      : chunk_readings_(chunk_readings) {}
+  // It is `chunk_rows`, or MostPackedRows if that is less.
+  explicit Packer(int64_t chunk_rows = kMostPackedReadings)
+      : chunk_rows_(chunk_rows) {}
 
   void Add(Stretch stretch, Axis axis);
   // The chunks since the last call. The readings left over make the last, which
@@ -44,7 +57,7 @@ class Packer {
   std::vector<ChunkRecord> Take(int64_t least_packed);
 
  private:
-  int64_t chunk_readings_;
+  int64_t chunk_rows_;
   Axis axis_ = Axis::kIndex;
   std::vector<ChunkRecord> chunks_;
   Columns rest_;

@@ -17,14 +17,38 @@ const char* AxisWords(Axis axis) {
   return axis == Axis::kTime ? "times" : "positions";
 }
 
+absl::Status CheckWidth(const v1::ReadingBatch& batch,
+                        const StreamEnd& stream) {
+  const int width = batch.width() == 0 ? 1 : batch.width();
+  if (width != stream.width && !batch.values().empty()) {
+    return absl::InvalidArgumentError(
+        stream.width == 1
+            ? fmt::format(
+                  "stream '{}' has one series, but the batch has rows of {} "
+                  "cells: use another stream, and name its channels",
+                  stream.name, width)
+            : fmt::format("stream '{}' has {} channels, but the batch has {}: "
+                          "send rows with a cell for each channel",
+                          stream.name, stream.width,
+                          width == 1 ? "single readings"
+                                     : fmt::format("rows of {} cells", width)));
+  }
+  if (batch.values_size() % stream.width == 0) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      fmt::format("the batch's {} values are not whole rows of {} cells: give "
+                  "NaN for an empty cell",
+                  batch.values_size(), stream.width));
+}
+
 absl::Status CheckForm(const v1::ReadingBatch& batch, const StreamEnd& stream) {
-  const int count = batch.values_size();
+  const int count = batch.values_size() / stream.width;
   const int64_t first = batch.first_index();
-  if (count > kMaxBatchReadings) {
+  if (batch.values_size() > kMaxBatchReadings) {
     return absl::ResourceExhaustedError(fmt::format(
         "the batch has {} readings, and the limit is {}: send smaller batches",
-        count, kMaxBatchReadings));
+        batch.values_size(), kMaxBatchReadings));
   }
+  BMS_RETURN_IF_ERROR(CheckWidth(batch, stream));
   if (first < 0 || first >= kMaxIndex - count) {
     return absl::InvalidArgumentError(fmt::format(
         "the batch starts at index {}, and must lie from 0 to below {}", first,
@@ -37,8 +61,9 @@ absl::Status CheckForm(const v1::ReadingBatch& batch, const StreamEnd& stream) {
   const int coordinates = batch.times_size() + batch.positions_size();
   if (coordinates != 0 && coordinates != count) {
     return absl::InvalidArgumentError(
-        fmt::format("the batch has {} values but {} {}: send one for each",
-                    count, coordinates, AxisWords(AxisOf(batch))));
+        fmt::format("the batch has {} {} but {} {}: send one for each", count,
+                    stream.width == 1 ? "values" : "rows", coordinates,
+                    AxisWords(AxisOf(batch))));
   }
   if (first > stream.next_index && !batch.after_gap()) {
     return absl::OutOfRangeError(fmt::format(
@@ -93,7 +118,8 @@ absl::StatusOr<Stretch> FreshReadings(const v1::ReadingBatch& batch,
   };
   const Stretch all{
       batch.first_index(), span(batch.values()),
-      span(batch.times().empty() ? batch.positions() : batch.times())};
+      span(batch.times().empty() ? batch.positions() : batch.times()),
+      stream.width};
   const int64_t known =
       std::clamp<int64_t>(stream.next_index - all.first_index, 0, all.size());
   const Stretch fresh = all.Part(known, all.size() - known);

@@ -17,6 +17,7 @@ namespace bms::server {
 // Where a stream has come to.
 struct StreamEnd {
   const std::string& name;
+  int width = 1;
   int64_t next_index = 0;
   std::optional<Axis> axis;
   std::optional<double> last_time;

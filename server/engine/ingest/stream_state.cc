@@ -7,8 +7,10 @@
 #include <cmath>
 #include <utility>
 
+#include "bms/channels.h"
 #include "bms/v1/event.pb.h"
 #include "common/convert/fields.h"
+#include "server/engine/channels.h"
 #include "server/engine/encoding/stored.pb.h"
 #include "server/engine/fence.h"
 #include "server/engine/ingest/batch_rules.h"
@@ -24,17 +26,6 @@ constexpr int64_t kLeastPackedAtOnce = 1024;
 uint32_t ExtendCrc(uint32_t crc, const Stretch& readings) {
   return libdeflate_crc32(crc, readings.values.data(),
                           readings.values.size_bytes());
-}
-
-// Streams that learn share a calibration, and each has its own smallest shift.
-absl::StatusOr<Calibration> OwnCalibration(const v1::Stream& stream,
-                                           const Calibration& named) {
-  if (!stream.has_min_shift() && !stream.has_min_shift_percent()) return named;
-  CalibrationOptions options;
-  options.min_shift = common::If(stream.has_min_shift(), stream.min_shift());
-  options.min_shift_percent =
-      common::If(stream.has_min_shift_percent(), stream.min_shift_percent());
-  return LearningCalibration(options);
 }
 
 absl::StatusOr<Detector> SavedDetectorOf(Store& store, const std::string& name,
@@ -60,6 +51,15 @@ absl::StatusOr<std::string> StreamState::Initial(
   if (request.has_min_shift()) stream.set_min_shift(request.min_shift());
   if (request.has_min_shift_percent()) {
     stream.set_min_shift_percent(request.min_shift_percent());
+  }
+  *stream.mutable_channels() = request.channels();
+  if (request.channels().empty()) {
+    common::Fill(stream.mutable_channels(), ChannelNames(calibration));
+  } else if (!request.learn()) {
+    BMS_RETURN_IF_ERROR(CheckSameChannels(
+        fmt::format("calibration '{}'", request.calibration()),
+        ChannelNames(calibration), "the request",
+        common::ToVector(request.channels())));
   }
   BMS_RETURN_IF_ERROR(OwnCalibration(stream, calibration).status());
   SetMicros(*stream.mutable_create_time(), NowMicros());
@@ -105,7 +105,9 @@ absl::StatusOr<Course> StreamState::CourseOf(Store& store,
                                                           stored, calibration));
   std::vector<Event> told;
   BMS_RETURN_IF_ERROR(ScanReadings(
-      store, {record.name, detector.next_index(), stored.stream().next_index()},
+      store,
+      {record.name, WidthOf(stored.stream()), detector.next_index(),
+       stored.stream().next_index()},
       [&](const Stretch& readings) {
         detector.Skip(readings.first_index - detector.next_index());
         detector.Push(readings.values, readings.coordinates, told);
@@ -132,13 +134,13 @@ absl::StatusOr<bool> StreamState::Replay(Store& store) {
   if (next_index() != replay_from_) return false;
   const v1::Stream& stream = stored_->stream();
   uint32_t crc = stored_->values_crc32_at_save();
-  BMS_RETURN_IF_ERROR(ScanReadings(store,
-                                   {name_, replay_from_, stream.next_index()},
-                                   [&](const Stretch& readings) {
-                                     crc = ExtendCrc(crc, readings);
-                                     RunDetector(readings);
-                                     return true;
-                                   }));
+  BMS_RETURN_IF_ERROR(ScanReadings(
+      store, {name_, WidthOf(stream), replay_from_, stream.next_index()},
+      [&](const Stretch& readings) {
+        crc = ExtendCrc(crc, readings);
+        RunDetector(readings);
+        return true;
+      }));
   SkipTo(stream.next_index());
   tally_ = {};
   return crc == stream.values_crc32();
@@ -160,11 +162,11 @@ absl::Status StreamState::Accept(const v1::ReadingBatch& batch) {
   BMS_ASSIGN_OR_RETURN(
       const Stretch fresh,
       FreshReadings(
-          batch, {name_, next_index(),
+          batch, {name_, WidthOf(stored_->stream()), next_index(),
                   common::If(kept != v1::AXIS_UNSPECIFIED,
                              common::FromWire<Axis>(kept)),
                   common::If(stored_->has_last_time(), stored_->last_time())}));
-  tally_.overlap += batch.values_size() - fresh.size();
+  tally_.overlap += batch.values_size() / fresh.width - fresh.size();
   if (fresh.values.empty()) {
     SkipTo(fresh.first_index);
     return absl::OkStatus();
@@ -196,7 +198,8 @@ void StreamState::NoteInStatus(const Stretch& readings, Axis axis) {
   const bool any = last_value != readings.values.rend();
   value_came_ |= any;
   stored_->set_missing_at_end((any ? 0 : stored_->missing_at_end()) +
-                              (last_value - readings.values.rbegin()));
+                              (last_value - readings.values.rbegin()) /
+                                  readings.width);
 }
 
 void StreamState::SetUnit(const std::string& unit) {

@@ -68,6 +68,7 @@ class StreamState {
   absl::Status Accept(const v1::ReadingBatch& batch);
 
   void SetUnit(const std::string& unit);
+  // `calibration` has the stream's channels.
   void Switch(const std::string& name, const Calibration& calibration);
   void Close();
 

@@ -16,11 +16,26 @@
 namespace bms::server {
 namespace {
 
-// A packed chunk with fewer readings is packed again with its neighbours.
-constexpr int64_t kFullChunkReadings = kMostPackedReadings * 3 / 4;
 // These bound one edit.
 constexpr int kMostChunksInEdit = 512;
-constexpr int64_t kMostReadingsInEdit = 16 * kMostPackedReadings;
+constexpr int64_t kMostCellsInEdit = 16 * kMostPackedReadings;
+
+struct Layout {
+  Axis axis = Axis::kIndex;
+  int width = 1;
+};
+
+absl::StatusOr<Layout> LayoutOf(Store& store, const std::string& name) {
+  BMS_ASSIGN_OR_RETURN(const StreamRecord record, store.GetStream(name));
+  BMS_ASSIGN_OR_RETURN(const v1::Stream message, DecodeStream(record));
+  const StoredStream stream = common::FromMessage(message);
+  return Layout{stream.axis.value_or(Axis::kIndex), RowWidth(stream.channels)};
+}
+
+// A short chunk is packed again with its neighbours.
+bool IsShort(const ChunkRecord& chunk, int width) {
+  return chunk.raw() || chunk.count < MostPackedRows(width) * 3 / 4;
+}
 
 ChunkEdit BeginEdit(const Holder& holder) {
   thread_local std::mt19937_64 random = [] {
@@ -39,30 +54,43 @@ void Remove(const ChunkRecord& chunk, ChunkEdit& edit) {
 }
 
 // Adds to `edit` that neighbouring chunks become packed ones of equal size.
-absl::Status Repack(Store& store, std::span<const ChunkRecord> chunks,
-                    ChunkEdit& edit) {
+absl::Status Repack(Store& store, const Layout& layout,
+                    std::span<const ChunkRecord> chunks, ChunkEdit& edit) {
   if (chunks.empty() || (chunks.size() == 1 && !chunks[0].raw())) {
     return absl::OkStatus();
   }
-  BMS_ASSIGN_OR_RETURN(const StreamRecord record, store.GetStream(edit.stream));
-  BMS_ASSIGN_OR_RETURN(const v1::Stream stream, DecodeStream(record));
-  const Axis axis = common::FromMessage(stream).axis.value_or(Axis::kIndex);
   int64_t count = 0;
   for (const ChunkRecord& chunk : chunks) count += chunk.count;
-  const int64_t shares = (count - 1) / kMostPackedReadings + 1;
+  const int64_t shares = (count - 1) / MostPackedRows(layout.width) + 1;
   Packer packer(std::max<int64_t>((count - 1) / shares + 1, 1));
-  BMS_RETURN_IF_ERROR(ScanReadings(
-      store, {edit.stream, chunks.front().first_index, chunks.back().end_index},
-      [&](const Stretch& stretch) {
-        packer.Add(stretch, axis);
-        return true;
-      }));
+  BMS_RETURN_IF_ERROR(
+      ScanReadings(store,
+                   {edit.stream, layout.width, chunks.front().first_index,
+                    chunks.back().end_index},
+                   [&](const Stretch& stretch) {
+                     packer.Add(stretch, layout.axis);
+                     return true;
+                   }));
   for (const ChunkRecord& chunk : chunks) Remove(chunk, edit);
   for (ChunkRecord& chunk : packer.Take(/*least_packed=*/1)) {
     edit.room_added += chunk.room;
     edit.added.push_back(std::move(chunk));
   }
   return absl::OkStatus();
+}
+
+absl::Status NoteFirstCoordinate(Store& store, const std::string& stream,
+                                 Holding& holding) {
+  BMS_ASSIGN_OR_RETURN(const Layout layout, LayoutOf(store, stream));
+  if (layout.axis == Axis::kIndex) return absl::OkStatus();
+  return ScanReadings(
+      store, {stream, layout.width, holding.kept_from, kMaxIndex},
+      [&holding](const Stretch& first) {
+        if (!first.coordinates.empty()) {
+          holding.kept_from_coordinate = OrderKey(first.coordinates[0]);
+        }
+        return false;
+      });
 }
 
 // Passes on only a failure that a later try may not meet.
@@ -89,18 +117,25 @@ absl::StatusOr<ChunkEdit> PlanPacking(Store& store, const Holder& holder) {
       const std::vector<ChunkRecord> chunks,
       SettledChunks(store, holder, holder.holding.packed_to - 1));
   ChunkEdit edit = BeginEdit(holder);
+  const absl::StatusOr<Layout> layout = LayoutOf(store, holder.stream);
+  if (!layout.ok()) {
+    BMS_RETURN_IF_ERROR(Forgiving(layout.status()));
+    edit.holding.packed_to = holder.holding.replay_from;
+    return edit;
+  }
+  const int64_t most_rows = std::max(kMostCellsInEdit / layout->width,
+                                     2 * MostPackedRows(layout->width));
   auto run = chunks.begin();  // The short chunks from here on belong together.
   auto next = chunks.begin();
-  for (int64_t readings = 0;
-       next != chunks.end() && readings < kMostReadingsInEdit; ++next) {
-    if (next->raw() || next->count < kFullChunkReadings) {
-      readings += next->count;
+  for (int64_t rows = 0; next != chunks.end() && rows < most_rows; ++next) {
+    if (IsShort(*next, layout->width)) {
+      rows += next->count;
       continue;
     }
-    BMS_RETURN_IF_ERROR(Forgiving(Repack(store, {run, next}, edit)));
+    BMS_RETURN_IF_ERROR(Forgiving(Repack(store, *layout, {run, next}, edit)));
     run = next + 1;
   }
-  BMS_RETURN_IF_ERROR(Forgiving(Repack(store, {run, next}, edit)));
+  BMS_RETURN_IF_ERROR(Forgiving(Repack(store, *layout, {run, next}, edit)));
   const bool all = next == chunks.end() && chunks.size() < kMostChunksInEdit;
   edit.holding.packed_to =
       all ? holder.holding.replay_from : std::prev(next)->end_index;
@@ -120,14 +155,8 @@ absl::StatusOr<ChunkEdit> PlanDropping(Store& store, const Holder& holder,
     next.kept_from_coordinate = chunk.greatest;  // Unless a reading follows.
     if (-edit.room_added >= room) break;
   }
-  BMS_RETURN_IF_ERROR(Forgiving(ScanReadings(
-      store, {holder.stream, next.kept_from, kMaxIndex},
-      [&next](const Stretch& first) {
-        if (!first.coordinates.empty()) {
-          next.kept_from_coordinate = OrderKey(first.coordinates[0]);
-        }
-        return false;
-      })));
+  BMS_RETURN_IF_ERROR(
+      Forgiving(NoteFirstCoordinate(store, holder.stream, next)));
   return edit;
 }
 

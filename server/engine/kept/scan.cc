@@ -12,10 +12,18 @@ namespace bms::server {
 namespace {
 
 // Queries start small, since many scans end early, and double up to about 4 MB.
+// These are for one series.
 constexpr int kFirstChunksWithData = 4;
 constexpr int kMostChunksWithData = 64;
 constexpr int kFirstSummaries = 256;
 constexpr int kMostSummaries = 8192;
+
+// As many chunks of this width as have the cells of `chunks` of one series.
+int ChunksOfWidth(int chunks, int width) {
+  return static_cast<int>(std::clamp<int64_t>(
+      chunks * kMostPackedReadings / (width * MostPackedRows(width)), 2,
+      chunks));
+}
 
 bool VisitSelected(const Stretch& whole, const Selection& selection,
                    absl::FunctionRef<bool(const Stretch&)> visit) {
@@ -49,13 +57,17 @@ absl::Status DamagedChunk(const std::string& stream, const ChunkRecord& chunk) {
 
 absl::Status ScanChunks(Store& store, const Selection& selection,
                         bool with_data, ChunkVisitor visit) {
-  ChunkQuery query{selection.stream,
-                   selection.from_index,
-                   selection.to_index,
-                   OrderKey(selection.since),
-                   OrderKey(selection.until) - 1,
-                   with_data,
-                   with_data ? kFirstChunksWithData : kFirstSummaries};
+  ChunkQuery query{
+      selection.stream,
+      selection.from_index,
+      selection.to_index,
+      OrderKey(selection.since),
+      OrderKey(selection.until) - 1,
+      with_data,
+      ChunksOfWidth(with_data ? kFirstChunksWithData : kFirstSummaries,
+                    selection.width)};
+  const int most = ChunksOfWidth(
+      with_data ? kMostChunksWithData : kMostSummaries, selection.width);
   Selection part = selection;
   while (query.from_index < query.to_index) {
     BMS_ASSIGN_OR_RETURN(const std::vector<ChunkRecord> chunks,
@@ -68,8 +80,7 @@ absl::Status ScanChunks(Store& store, const Selection& selection,
       query.from_index = chunk.end_index;
     }
     if (std::ssize(chunks) < query.limit) break;
-    query.limit = std::min(2 * query.limit,
-                           with_data ? kMostChunksWithData : kMostSummaries);
+    query.limit = std::min(2 * query.limit, most);
   }
   return absl::OkStatus();
 }
@@ -81,7 +92,7 @@ absl::Status ScanReadings(Store& store, const Selection& selection,
                         const Selection& part) -> absl::StatusOr<bool> {
                       const std::optional<Columns> readings =
                           DecodeChunk(chunk);
-                      if (!readings)
+                      if (!readings || readings->width() != selection.width)
                         return DamagedChunk(selection.stream, chunk);
                       for (const Stretch& stretch : readings->Stretches()) {
                         if (!VisitSelected(stretch, part, visit)) return false;

@@ -18,6 +18,7 @@ namespace bms::server {
 // Each range includes its start and not its end.
 struct Selection {
   std::string stream;
+  int width = 1;  // Of its rows. A chunk of another width is damaged.
   int64_t from_index = 0;
   int64_t to_index = 0;
   double since = -INFINITY;

@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
+#include "bms/channels.h"
 #include "bms/detector.h"
 #include "server/engine/options.h"
 #include "server/http/errors.h"
@@ -30,6 +31,8 @@ enum class Key {
   kValues,
   kTimes,
   kPositions,
+  kChannels,
+  kRows,
 };
 
 struct KeyRule {
@@ -38,7 +41,7 @@ struct KeyRule {
 };
 
 // In the order of Key.
-constexpr std::array<KeyRule, 11> kKeyRules = {{
+constexpr std::array<KeyRule, 13> kKeyRules = {{
     {"stream", "a name in quotes"},
     {"calibration", "a name in quotes"},
     {"learn", "true or false"},
@@ -51,6 +54,10 @@ constexpr std::array<KeyRule, 11> kKeyRules = {{
     {"times",
      "a list of seconds since 1970, or of dates like \"2026-03-01T08:00:00Z\""},
     {"positions", "a list of numbers"},
+    {"channels", "a list of names in quotes"},
+    {"rows",
+     "a list of rows like [[1.5, 2], [1.4, null]], with null for an empty "
+     "cell"},
 }};
 
 // Fills the batch as the parser goes, and stops it at the first mistake. A tree
@@ -59,11 +66,18 @@ class BatchReader final : public nlohmann::json::json_sax_t {
  public:
   absl::StatusOr<SingleBatch> Finish() && {
     if (!error_.ok()) return error_;
-    for (const Key key : {Key::kStream, Key::kValues}) {
-      if (seen_[static_cast<size_t>(key)]) continue;
+    for (const Key key :
+         {Key::kStream, Seen(Key::kRows) ? Key::kRows : Key::kValues}) {
+      if (Seen(key)) continue;
       key_ = key;
       Mistyped();
       return error_;
+    }
+    // The stream would be made for one series, and then refuse its rows.
+    if (single_.open.learn() && single_.batch.width() > 1 &&
+        single_.open.channels().empty()) {
+      return absl::InvalidArgumentError(
+          R"("rows" with "learn" need "channels": add a name for each cell of a row)");
     }
     return std::move(single_);
   }
@@ -71,9 +85,17 @@ class BatchReader final : public nlohmann::json::json_sax_t {
   bool start_object(size_t) override { return depth_++ == 0 || Mistyped(); }
   bool end_object() override { return true; }
   bool start_array(size_t) override {
-    return (depth_++ == 1 && Column() != nullptr) || Mistyped();
+    const int outer = depth_++;
+    if (key_ == Key::kRows && outer == 2)
+      return CellsInRow() == 0 || Mistyped();
+    return (outer == 1 && (Column() != nullptr || key_ == Key::kChannels)) ||
+           Mistyped();
   }
-  bool end_array() override { return --depth_ > 0; }
+  bool end_array() override {
+    --depth_;
+    if (key_ != Key::kRows || (depth_ == 1 && CellsInRow() == 0)) return true;
+    return depth_ == 1 && row_count_ > 0 ? Mistyped() : EndRow();
+  }
 
   bool key(std::string& name) override {
     const auto rule = std::find_if(
@@ -91,12 +113,15 @@ class BatchReader final : public nlohmann::json::json_sax_t {
       return Fail(absl::StrCat("\"", name, "\" is given twice"));
     seen_[place] = true;
     key_ = static_cast<Key>(place);
-    return true;
+    return !(Seen(Key::kValues) && Seen(Key::kRows)) ||
+           Fail(
+               R"(give "values" for one series or "rows" for channels, not both)");
   }
 
   // MATLAB and R write a list of one as the bare item, so that is taken too.
   bool null() override {
-    if (key_ == Key::kValues) return Add(NAN);
+    if (key_ == Key::kValues || (key_ == Key::kRows && depth_ > 1))
+      return Add(NAN);
     return (depth_ == 1 && key_ != Key::kStream) || Mistyped();
   }
 
@@ -126,6 +151,8 @@ class BatchReader final : public nlohmann::json::json_sax_t {
       single_.open.set_stream(text);
     } else if (key_ == Key::kCalibration) {
       single_.open.set_calibration(text);
+    } else if (key_ == Key::kChannels) {
+      return AddChannel(text);
     } else if (key_ == Key::kUnit) {
       single_.open.set_unit(text);
     } else if (key_ == Key::kMinShift && text.ends_with('%') &&
@@ -152,8 +179,38 @@ class BatchReader final : public nlohmann::json::json_sax_t {
   }
 
  private:
+  bool Seen(Key key) const { return seen_[static_cast<size_t>(key)]; }
+
+  int CellsInRow() const {
+    return single_.batch.values_size() - row_count_ * single_.batch.width();
+  }
+
+  bool EndRow() {
+    const int cells = CellsInRow();
+    if (cells == 0) return Mistyped();
+    if (row_count_ == 0) single_.batch.set_width(cells);
+    if (cells != single_.batch.width()) {
+      return Fail(absl::StrCat("row ", row_count_ + 1, " of the batch has ",
+                               cells, " cells, but the first has ",
+                               single_.batch.width(),
+                               ": write null for an empty cell"));
+    }
+    ++row_count_;
+    return true;
+  }
+
+  bool AddChannel(const std::string& name) {
+    if (single_.open.channels_size() == kMostChannelsTogether) {
+      return Fail(absl::StrCat("a stream has at most ", kMostChannelsTogether,
+                               " channels: share them among several streams"));
+    }
+    single_.open.add_channels(name);
+    return true;
+  }
+
   google::protobuf::RepeatedField<double>* Column() {
-    if (key_ == Key::kValues) return single_.batch.mutable_values();
+    if (key_ == Key::kValues || (key_ == Key::kRows && depth_ > 1))
+      return single_.batch.mutable_values();
     if (key_ == Key::kTimes) return single_.batch.mutable_times();
     return key_ == Key::kPositions ? single_.batch.mutable_positions()
                                    : nullptr;
@@ -202,6 +259,7 @@ class BatchReader final : public nlohmann::json::json_sax_t {
 
   SingleBatch single_{.append = true};
   int depth_ = 0;
+  int row_count_ = 0;       // Of those that have ended.
   Key key_ = Key::kStream;  // The latest.
   std::bitset<kKeyRules.size()> seen_;
   absl::Status error_;

@@ -28,7 +28,7 @@ absl::StatusOr<HttpResponse> GetReadings(Engine& engine,
   BMS_ASSIGN_OR_RETURN(
       const Query query,
       Query::Of(request, {"stream", "from_index", "to_index", "since", "until",
-                          "page_size", "points"}));
+                          "page_size", "points", "channel", "own_parts"}));
   const std::optional<std::string> stream = query.Text("stream");
   if (!stream) {
     return absl::InvalidArgumentError(
@@ -38,12 +38,17 @@ absl::StatusOr<HttpResponse> GetReadings(Engine& engine,
   BMS_ASSIGN_OR_RETURN(const ReadingRange range, query.Range());
   BMS_ASSIGN_OR_RETURN(const auto points, query.Count("points"));
   BMS_ASSIGN_OR_RETURN(const auto size, query.Count("page_size"));
+  BMS_ASSIGN_OR_RETURN(const bool own_parts, query.Flag("own_parts"));
+  if (own_parts && !points) {
+    return absl::InvalidArgumentError("own parts come in buckets: add points");
+  }
+  const std::string channel = query.Text("channel").value_or("");
   Readings& readings = engine.readings();
   return points
              ? AsJson(readings.SumUp(*stream, range, AtMostInt(*points),
-                                     request.scope))
+                                     request.scope, {channel, own_parts}))
              : AsJson(readings.Page(*stream, range, AtMostInt(size.value_or(0)),
-                                    request.scope));
+                                    request.scope, channel));
 }
 
 }  // namespace bms::server

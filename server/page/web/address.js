@@ -9,7 +9,8 @@
  * @property {string} [state]
  * @property {string} [skip]
  * @property {string} [stream]
- * @property {string} [event] A cursor. Without any of the following, the plot zooms to it.
+ * @property {string} [event] A cursor. Without a range, the plot zooms to it.
+ * @property {string} [channel] Its readings are plotted, and not the common part.
  * @property {string} [range] One of range.js's spans, or "all".
  * @property {string} [since] A time in seconds.
  * @property {string} [until]
@@ -36,4 +37,12 @@ export function link(address) {
 /** @param {Params} address */
 export function go(address) {
   location.hash = link(address);
+}
+
+/**
+ * An event that leaves the common part alone is seen in its first channel.
+ * @param {import("./api.js").StreamEvent} event
+ */
+export function addressOf({ stream, cursor, common, channels }) {
+  return { stream, event: cursor, channel: common ? undefined : channels?.[0]?.name };
 }

@@ -3,9 +3,11 @@
 import { query } from "./address.js";
 
 /**
- * @typedef {"stuck" | "only_missing" | "silent" | "warning" | "drifting" | "changed"
- *   | "never_began" | "stale" | "learning" | "receiving" | "closed"} State
+ * @typedef {"stuck" | "only_missing" | "silent" | "faulty_channels" | "warning" | "drifting"
+ *   | "changed" | "never_began" | "stale" | "learning" | "receiving" | "closed"} State
  */
+
+/** @typedef {{name: string, shift: number, fault: "level" | "noise" | "stuck" | "missing"}} NamedChannel */
 
 /**
  * @typedef {object} Stream
@@ -33,6 +35,8 @@ import { query } from "./address.js";
  * @property {StreamEvent} [latest_event] Its latest change, drift or change of noise.
  * @property {number} [changed_seconds] Since that.
  * @property {number} [open_warning_index]
+ * @property {string[]} [channels]
+ * @property {NamedChannel[]} [faults] Those that are stuck or missing now.
  */
 
 /**
@@ -59,6 +63,8 @@ import { query } from "./address.js";
  * @property {number} [correlation_before]
  * @property {number} [correlation_after]
  * @property {string} [unit]
+ * @property {boolean} [common] For several channels: whether their common part moved.
+ * @property {NamedChannel[]} [channels] Those that moved apart from it.
  * @property {number} log_r
  * @property {number} log_c
  * @property {string} calibration
@@ -105,7 +111,14 @@ import { query } from "./address.js";
  */
 
 /**
+ * @typedef {object} Parts
+ * @property {Bucket[]} buckets Of the common part.
+ * @property {(number | null)[][]} own For each channel and bucket, in noise deviations.
+ */
+
+/**
  * @typedef {object} PlotData
+ * @property {Parts} [parts] Of a stream with channels.
  * @property {Bucket[]} buckets
  * @property {boolean} partly_gone
  * @property {StreamEvent[]} events Oldest first, with the final event on either side of the range.
@@ -115,7 +128,8 @@ import { query } from "./address.js";
 /**
  * @typedef {object} ReadingPage
  * @property {number} first_index
- * @property {(number | null)[]} values
+ * @property {(number | null)[]} [values]
+ * @property {(number | null)[][]} [rows] In their place, for a stream with channels.
  * @property {(number | null)[]} [times]
  * @property {(number | null)[]} [positions]
  * @property {boolean} more

@@ -1,6 +1,6 @@
 // The list of events, of one stream or of all, newest first.
 
-import { link } from "./address.js";
+import { addressOf, link } from "./address.js";
 import { ask } from "./api.js";
 import { factItems, fill, find, make } from "./dom.js";
 import { details, sentence } from "./sentence.js";
@@ -35,7 +35,7 @@ export function eventItem(event, selected) {
   return make(
     "li",
     { "data-key": `${cursor}`, class: `event ${kind}`, "aria-current": `${`${cursor}` === selected}` },
-    make("a", { href: link({ stream, event: cursor }) }, make("b", {}, stream), ` ${finding} `,
+    make("a", { href: link(addressOf(event)) }, make("b", {}, stream), ` ${finding} `,
       make("span", { class: "quiet" }, certainty)),
     make("details", {}, make("summary", {}, "Details"), make("dl", { class: "facts" }, ...factItems(details(event)))),
   );

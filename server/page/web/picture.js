@@ -22,7 +22,8 @@ import { median, scaleFor } from "./scale.js";
  * @property {Placed[][]} runs The same, parted where readings are lacking.
  * @property {[number, number][]} gaps
  * @property {[Point, Point][]} levels
- * @property {{event: StreamEvent, at: number, low: number, high: number}[]} marks
+ * @property {{event: StreamEvent, at: number, low: number, high: number, told: boolean}[]} marks
+ *   An event is `told` of what is plotted, so that its levels lie on this scale.
  */
 
 const SHORTEST_GAP = 3; // In readings. Fewer only break the line.
@@ -164,30 +165,39 @@ function toldLevels(stream, events, first, last) {
   return lines;
 }
 
+/** @param {Bucket[]} buckets @param {Axis} axis @returns {Placed[]} */
+export function place(buckets, axis) {
+  return buckets.map((bucket) => axis === "index"
+    ? { ...bucket, start: bucket.first_index, end: bucket.last_index }
+    : { ...bucket, start: bucket.first_coordinate, end: bucket.last_coordinate });
+}
+
 /**
  * @param {Stream} stream
  * @param {Range} range
  * @param {{buckets: Bucket[], events: StreamEvent[]}} data
  * @param {boolean} [wholeSpikes]
+ * @param {string} [channel] The one that the buckets are of, if not the common part.
  * @returns {Picture}
  */
-export function compose(stream, range, data, wholeSpikes = false) {
+export function compose(stream, range, data, wholeSpikes = false, channel = undefined) {
   const axis = axisFor(stream, data.buckets);
-  const buckets = data.buckets.map((bucket) => axis === "index"
-    ? { ...bucket, start: bucket.first_index, end: bucket.last_index }
-    : { ...bucket, start: bucket.first_coordinate, end: bucket.last_coordinate });
+  const buckets = place(data.buckets, axis);
   const x = extentFor(stream, range, axis, buckets);
   if (!buckets.length) return { axis, x, y: [0, 1], buckets, runs: [], gaps: [x], levels: [], marks: [] };
 
   const [first, last] = [buckets[0].first_index, buckets[buckets.length - 1].last_index];
-  const marks = data.events.filter(({ index }) => index >= first && index <= last).map((event) => axis === "index"
-    ? { event, at: event.index - 0.5, low: event.index_low - 1, high: event.index_high }
-    : { event, at: event.boundary, low: event.boundary_low, high: event.boundary_high });
+  const telling = channel ? [] : data.events.filter(({ common }) => common !== false);
+  const marked = data.events.filter(({ index, common, channels = [] }) =>
+    index >= first && index <= last && (!channel || common || channels.some(({ name }) => name === channel)));
+  const marks = marked.map((event) => axis === "index"
+    ? { event, told: telling.includes(event), at: event.index - 0.5, low: event.index_low - 1, high: event.index_high }
+    : { event, told: telling.includes(event), at: event.boundary, low: event.boundary_low, high: event.boundary_high });
   const places = knownPlaces(buckets);
   const boundaries = new Map(marks.map(({ event, at }) => [event.index - 0.5, at]));
   /** @param {Point} point */
   const placed = ({ x: index, y }) => ({ x: boundaries.get(index) ?? interpolate(index, places), y });
-  const told = toldLevels(stream, data.events, first, last);
+  const told = toldLevels(stream, telling, first, last);
   return {
     axis,
     x,

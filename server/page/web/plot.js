@@ -14,7 +14,7 @@ const PIXELS_A_DOT = 4; // Closer readings are drawn as a line alone.
 const PIXELS_A_MARK = 20; // Closer events are marked at the top alone, not to hide the readings.
 
 /** @param {string} name One of page.css. */
-function colour(name) {
+export function colour(name) {
   return getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 }
 
@@ -85,6 +85,7 @@ function datasetsFor(picture, width) {
 export class Plot {
   /** @type {Picture | null} */
   picture = null;
+  afterDraw = () => {};
   #unit = "";
   #selected = 0;
   /** @type {import("./ticks.js").Tick[]} */
@@ -131,7 +132,7 @@ export class Plot {
         },
         plugins: { legend: { display: false }, tooltip: { enabled: false } },
       },
-      plugins: [{ id: "marks", afterDatasetsDraw: () => this.#overlay() }],
+      plugins: [{ id: "marks", afterDatasetsDraw: () => this.#overlay(), afterDraw: () => this.afterDraw() }],
     });
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
       if (this.picture) this.draw(this.picture, this.#unit, this.#selected);
@@ -186,7 +187,7 @@ export class Plot {
     ctx.lineWidth = 1;
     ctx.setLineDash([3, 3]);
     const crowded = marks.length * PIXELS_A_MARK > area.width;
-    for (const { event, at, low, high } of marks) {
+    for (const { event, at, low, high, told } of marks) {
       const { kind, cursor } = event;
       const pixel = this.pixelOf(at);
       const selected = cursor === this.#selected;
@@ -195,7 +196,7 @@ export class Plot {
       ctx.fill(new Path2D(final ? `M${pixel - 5} 1 h10 l-5 9 z` : `M${pixel} 10 l6 6 l-6 6 l-6 -6 z`));
       if (!selected && (crowded || !final)) continue;
       const [before, after] = [event.level_before, event.level_after].map((level) => y.getPixelForValue(level));
-      if (kind === "change") ctx.fillRect(pixel - 1, before, 2, after - before);
+      if (kind === "change" && told) ctx.fillRect(pixel - 1, before, 2, after - before);
       // The rest is faint, not to hide an excursion that is as thin as a line.
       ctx.globalAlpha = selected ? 0.8 : 0.25;
       ctx.stroke(new Path2D(`M${pixel} ${area.top} V${area.bottom}`));

@@ -1,11 +1,12 @@
 // The card of a stream's readings: its plot, and the controls of its range.
 
-import { currentAddress, go, link } from "./address.js";
+import { addressOf, currentAddress, go, link } from "./address.js";
 import { Refusal, ask, refusal } from "./api.js";
 import { element, fill, find, make } from "./dom.js";
 import { MOST_READINGS_SAVED, download } from "./download.js";
 import { wantsWarnings } from "./events.js";
 import * as format from "./format.js";
+import { HeatMap } from "./heat.js";
 import { compose } from "./picture.js";
 import { Plot, offScale } from "./plot.js";
 import { wirePointing } from "./pointing.js";
@@ -23,6 +24,8 @@ import { isTimed, moved, rangeOf, spansOf, zoomed } from "./range.js";
 const PIXELS_A_BUCKET = 2;
 
 const plot = new Plot(find("canvas", HTMLCanvasElement));
+const heatMap = new HeatMap(plot, (channel) => goToChannel(channel === currentAddress().channel ? "" : channel));
+const channelChoice = find("channel", HTMLSelectElement);
 const wholeSpikes = find("whole-spikes", HTMLInputElement);
 const bounds = [find("range-start", HTMLInputElement), find("range-end", HTMLInputElement)];
 const save = find("download", HTMLButtonElement);
@@ -60,8 +63,14 @@ function fromExcerpt({ event, excerpt: { indices, values, coordinates } }) {
  */
 function contentOf(stream, { until = Infinity, to_index = Infinity }) {
   const past = until < (stream.last_coordinate ?? -Infinity) || to_index < stream.next_index;
-  const { create_time, kept_from_index, latest_event, open_warning_index } = stream;
-  return [create_time, kept_from_index, latest_event?.cursor, open_warning_index, past || stream.next_index];
+  const { create_time, kept_from_index, latest_event, open_warning_index, calibration } = stream;
+  const end = past || stream.next_index;
+  return [create_time, calibration, kept_from_index, latest_event?.cursor, open_warning_index, end];
+}
+
+/** @param {Record<string, string>} address @param {import("./address.js").Params} other */
+function isAt(address, other) {
+  return Object.keys({ ...address, ...other }).every((key) => `${address[key]}` === `${other[key]}`);
 }
 
 /** @param {Picture} picture */
@@ -89,10 +98,18 @@ function showSpans(address, stream, range) {
   const whole = Object.values(range).every((bound) => bound === undefined);
   const chips = [...spansOf(stream), { key: "all", name: "All" }].map(({ key, name }) => {
     const current = whole ? key === "all" : key === address.range;
-    const href = link({ stream: stream.name, range: key });
+    const href = link({ stream: stream.name, channel: address.channel, range: key });
     return make("a", { class: "chip", href, "aria-current": `${current}` }, name);
   });
   fill("spans", ...chips);
+}
+
+/** @param {Stream} stream @param {string} chosen */
+function showChannelChoice({ channels }, chosen = "") {
+  element("channel-choice").hidden = !channels;
+  const options = (channels ?? []).map((name) => make("option", { value: name }, `Channel ${name}`));
+  fill("channel", make("option", { value: "" }, "The common part"), ...options);
+  if (channelChoice.value !== chosen) channelChoice.value = chosen;
 }
 
 /** @param {Picture} picture */
@@ -137,7 +154,8 @@ function showLegend(picture) {
 export async function loadReadings(address, stream, chosen) {
   const range = rangeOf(address, stream, chosen?.event);
   const points = Math.ceil(document.body.clientWidth / PIXELS_A_BUCKET);
-  const params = { name: stream.name, ...range, points, warnings: wantsWarnings() };
+  const { channel } = address;
+  const params = { name: stream.name, channel, ...range, points, warnings: wantsWarnings() };
   const key = JSON.stringify([params, contentOf(stream, range)]);
   const answer = fetched?.key === key ? fetched.data : await ask("page/plot", params).catch(refusal);
   if (answer instanceof Refusal) {
@@ -149,20 +167,23 @@ export async function loadReadings(address, stream, chosen) {
   }
   fetched = { key, data: answer };
 
-  const gone = chosen && chosen.event.index < stream.kept_from_index && Object.keys(address).length === 2;
+  const gone = chosen && chosen.event.index < stream.kept_from_index && isAt(address, addressOf(chosen.event));
   const data = gone ? fromExcerpt(chosen) : { ...answer };
   const listed = data.events.some(({ cursor }) => cursor === chosen?.event.cursor);
   if (chosen && !listed && ["warning", "retraction"].includes(chosen.event.kind)) {
     data.events = [...data.events, chosen.event];
   }
   return () => {
-    const picture = compose(stream, range, data, wholeSpikes.checked);
+    const picture = compose(stream, range, data, wholeSpikes.checked, channel);
     shown = { stream, range, picture };
     showSpans(address, stream, range);
     element("figure").hidden = !stream.next_index;
     fill("plot-note", notes(stream, data, picture));
     if (!editing) showBounds(picture);
     showLegend(picture);
+    showChannelChoice(stream, channel);
+    const { parts } = data;
+    heatMap.set(parts?.buckets.length ? { channels: stream.channels ?? [], chosen: channel, parts } : undefined);
     const content = JSON.stringify([key, address, picture.x, picture.y, stream.unit]);
     if (content !== drawn) plot.draw(picture, stream.unit ?? "", chosen?.event.cursor ?? 0);
     drawn = content;
@@ -171,8 +192,13 @@ export async function loadReadings(address, stream, chosen) {
 
 /** @param {import("./address.js").Params} range */
 function goToRange(range) {
-  const { stream, event } = currentAddress();
-  go({ stream, event, ...range });
+  const { stream, event, channel } = currentAddress();
+  go({ stream, event, channel, ...range });
+}
+
+/** @param {string} channel Empty for the common part. */
+function goToChannel(channel) {
+  go({ ...currentAddress(), channel });
 }
 
 /** @param {number} factor @param {number} shift @param {number} [about] */
@@ -192,7 +218,7 @@ function goToBounds(submission) {
 
 async function saveRange() {
   if (!shown) return;
-  if (readingCount(shown.picture) > MOST_READINGS_SAVED) {
+  if (readingCount(shown.picture) * (shown.stream.channels?.length ?? 1) > MOST_READINGS_SAVED) {
     const most = format.count(MOST_READINGS_SAVED);
     return fill("download-note", `The page saves up to ${most} readings. Zoom in, or use bms readings --csv.`);
   }
@@ -210,7 +236,7 @@ export function wireReadings(refresh) {
   wirePointing(plot, {
     zoomTo: (from, to) => shown && goToRange(zoomed(shown.picture, from, to)),
     move,
-    open: ({ stream, cursor }) => go({ stream, event: cursor }),
+    open: (event) => go(addressOf(event)),
     unit: () => shown?.stream.unit,
   });
   const moves = { earlier: [1, -0.5], later: [1, 0.5], "zoom-in": [0.5, 0], "zoom-out": [2, 0] };
@@ -223,6 +249,7 @@ export function wireReadings(refresh) {
     editing = false;
     fill("download-note");
   });
+  channelChoice.addEventListener("change", () => goToChannel(channelChoice.value));
   wholeSpikes.addEventListener("change", refresh);
   save.addEventListener("click", saveRange);
 }

@@ -11,6 +11,9 @@ const OVERWHELMING_MARGIN = 10;
 // A noise whose size moved by less than this factor has changed in kind.
 const SAME_NOISE_FACTOR = 1.25;
 
+const MOST_CHANNELS_NAMED = 4; // In a sentence. The details name all.
+const FAULT_WORDS = { noise: "change of noise", stuck: "stuck", missing: "no values" };
+
 /** @type {[seconds: number, name: string][]} */
 const RATE_PERIODS = [[format.DAY, "a day"], [format.HOUR, "an hour"], [60, "a minute"], [1, "a second"]];
 
@@ -78,8 +81,45 @@ function noiseChange({ noise_before: before = 0, noise_after: after = 0, unit, .
   return `grew ${after > before ? "noisier" : "quieter"}, from an SD of ${format.measure(before, scale)} to ${sd},`;
 }
 
+/**
+ * @param {import("./api.js").NamedChannel[]} channels
+ * @param {string | undefined} unit @param {number} [most]
+ */
+export function channelList(channels, unit, most = MOST_CHANNELS_NAMED) {
+  const items = channels.slice(0, most).map(({ name, shift, fault }) =>
+    `${name} (${fault === "level" ? format.withUnit(format.shift(shift), unit) : FAULT_WORDS[fault]})`);
+  if (channels.length > most) items.push(`${channels.length - most} more`);
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
+}
+
+/** @param {StreamEvent} event @param {import("./api.js").NamedChannel} channel The only one that it names. */
+function whatChannelDid(event, { shift, fault }) {
+  const { kind, slope = 0, unit } = event;
+  if (fault === "missing") return "stopped giving values";
+  if (fault === "stuck") return "stuck at one value";
+  if (kind === "noise") return noiseChange(event);
+  if (kind === "drift") return `began to drift ${slope > 0 ? "up" : "down"}, by ${rate(slope, unit, event)},`;
+  const verb = kind === "warning" ? `seemed to ${shift > 0 ? "rise" : "fall"}` : shift > 0 ? "rose" : "fell";
+  return `${verb} by ${format.withUnit(format.measure(Math.abs(shift), shift), unit)}, apart from the rest,`;
+}
+
 /** @param {StreamEvent} event */
 function what(event) {
+  const { kind, common, channels = [], unit } = event;
+  if (common === undefined || kind === "retraction") return whatLevelDid(event);
+  const moved = kind === "warning" ? "seemed to move" : kind === "noise" ? "changed" : "moved";
+  const named = `${channels.length > 1 ? "channels" : "channel"} ${channelList(channels, unit)}`;
+  if (common) {
+    const whole = `as a whole ${whatLevelDid(event)}`;
+    return channels.length ? `${whole.replace(/,$/, "")}, and ${named} ${moved} apart from the rest,` : whole;
+  }
+  if (!channels.length) return `${moved} faintly in many channels`;
+  if (channels.length > 1) return `${named} ${moved} apart from the rest`;
+  return `channel ${channels[0].name} ${whatChannelDid(event, channels[0])}`;
+}
+
+/** @param {StreamEvent} event */
+function whatLevelDid(event) {
   const { kind, shift, slope = 0 } = event;
   if (kind === "change") return `${shift > 0 ? "rose" : "fell"} ${levels(event)}`;
   if (kind === "warning") return `seemed to ${shift > 0 ? "rise" : "fall"} ${levels(event)}`;
@@ -115,7 +155,8 @@ export function details(event) {
     "First reading": format.count(event.index),
     Boundary: (time ?? position) !== undefined && place(boundary),
     "95% interval": kind === "change" && `${place(low)} to ${place(high)}`,
-    Shift: kind !== "noise" && format.withUnit(format.shift(event.shift), event.unit),
+    Channels: channelList(event.channels ?? [], event.unit, Infinity),
+    Shift: kind !== "noise" && event.common !== false && format.withUnit(format.shift(event.shift), event.unit),
     Slope: event.slope !== undefined && `${format.withUnit(format.shift(event.slope), event.unit)} a reading`,
     Decided: `${format.count(delay)} ${delay === 1 ? "reading" : "readings"} later`,
     Found: format.time(foundAt(event)),

@@ -13,6 +13,7 @@ export const STATES = {
   stuck: { name: "Stuck", tint: "bad" },
   only_missing: { name: "No values", tint: "bad" },
   silent: { name: "Silent", tint: "bad" },
+  faulty_channels: { name: "Faulty channels", tint: "bad" },
   warning: { name: "Warning", tint: "warning" },
   drifting: { name: "Drifting", tint: "drift" },
   changed: { name: "Changed", tint: "change" },
@@ -24,10 +25,12 @@ export const STATES = {
 };
 
 /** @param {import("./api.js").Stream} stream */
-export function badges({ states, needs_attention, silent_seconds = 0, changed_seconds = 0, latest_event: event }) {
+export function badges(stream) {
+  const { states, needs_attention, silent_seconds = 0, changed_seconds = 0, latest_event: event } = stream;
   /** @type {Partial<Record<State, string>>} */
   const since = {
     silent: ` for ${duration(silent_seconds)}`,
+    faulty_channels: `: ${stream.faults?.length}`,
     changed: ` ${duration(changed_seconds)} ago`,
     stuck: event?.noise_after === 0 ? ` for ${duration(changed_seconds)}` : "",
     drifting: event?.kind === "drift" ? ` for ${duration(changed_seconds)}` : "",

@@ -5,7 +5,7 @@ import { element, factItems, fill, make } from "./dom.js";
 import { eventItem, loadEvents } from "./events.js";
 import * as format from "./format.js";
 import { loadReadings } from "./readings.js";
-import { rate } from "./sentence.js";
+import { channelList, rate } from "./sentence.js";
 import { badges } from "./states.js";
 
 /** @typedef {import("./api.js").Answers["page/status"]} Status */
@@ -19,6 +19,8 @@ function showFacts({ stream, calibration }) {
     Level: level !== undefined && measure(level),
     Drift: slope !== undefined && (slope > 0 ? "+" : "−") + rate(slope, unit, stream.latest_event),
     "Noise SD": noise !== undefined && measure(noise),
+    Channels: stream.channels && format.count(stream.channels.length),
+    Faulty: channelList(stream.faults ?? [], unit),
     Changes: format.count(stream.change_count),
     Readings: format.count(stream.next_index),
     "Last reading": silence !== undefined && `${format.duration(silence)} ago`,

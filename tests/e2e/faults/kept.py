@@ -6,7 +6,7 @@ import bms
 import numpy as np
 
 from faults.actor import Actor
-from faults.readings import readings, times
+from faults.readings import times
 from faults.writers import Writer
 
 _SAMPLE = 3000
@@ -37,9 +37,11 @@ class KeptChecker(Actor):
             self._check(writer, 0, writer.produced)
             summed = self.client.list_buckets(writer.name, 5)
             first = summed.buckets[0].first_index
-            values = readings(writer.seed, first, writer.produced)
-            assert sum(b.count for b in summed.buckets) == np.count_nonzero(~np.isnan(values))
-            assert max(b.max for b in summed.buckets) == np.nanmax(values)
+            values = writer.values(first, writer.produced)
+            present = ~np.isnan(values).reshape(len(values), -1).all(axis=1)
+            assert sum(b.count for b in summed.buckets) == np.count_nonzero(present)
+            if values.ndim == 1:  # The buckets of rows are those of their common part.
+                assert max(b.max for b in summed.buckets) == np.nanmax(values)
             self.trimmed += summed.partly_gone
 
     def _check(self, writer: Writer, start: int, end: int) -> None:
@@ -55,6 +57,6 @@ class KeptChecker(Actor):
 
 def _expect_as_sent(writer: Writer, got: bms.Readings, start: int, end: int) -> None:
     places = got.indices - start
-    assert got.values.tobytes() == readings(writer.seed, start, end)[places].tobytes(), writer.name
+    assert got.values.tobytes() == writer.values(start, end)[places].tobytes(), writer.name
     if writer.timed and len(got):
         assert got.times is not None and np.array_equal(got.times, times(start, end)[places])

@@ -15,6 +15,12 @@ def readings(seed: int, start: int, stop: int) -> NDArray[np.float64]:
     return blocks[start - first * _BLOCK:stop - first * _BLOCK]
 
 
+def rows(seed: int, start: int, stop: int) -> NDArray[np.float64]:
+    """Three channels share one such series, and each adds a third of another of its own."""
+    own = [readings(seed + 1 + channel, start, stop) / 3 for channel in range(3)]
+    return readings(seed, start, stop)[:, np.newaxis] + np.stack(own, axis=1)
+
+
 def times(start: int, stop: int) -> NDArray[np.float64]:
     """Ten a second, with a little jitter."""
     indices = np.arange(start, stop)

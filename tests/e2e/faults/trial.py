@@ -22,10 +22,9 @@ from bms.v1.event_pb2 import EventKind
 
 from faults.actor import Actor
 from faults.kept import KeptChecker
-from faults.readings import readings, times
 from faults.subscribers import CliSubscriber, HttpSubscriber, PythonSubscriber, Received, Subscriber
 from faults.writers import (
-    CALIBRATION, CliWriter, HttpWriter, PythonWriter, RepeatingWriter, RivalWriters
+    CALIBRATION, CliWriter, HttpWriter, PythonWriter, RepeatingWriter, RivalWriters, RowWriter
 )
 from support.proxy import Proxy
 from support.series import steps
@@ -104,6 +103,7 @@ class Trial:
             RivalWriters("rivals", next(routes), self.rng.getrandbits(32)),
             RepeatingWriter("repeating", next(routes), self.rng.getrandbits(32)),
             HttpWriter("http", next(http_routes), self.rng.getrandbits(32)),
+            RowWriter("rows", next(routes), self.rng.getrandbits(32)),
         ]
         self.follower = PythonSubscriber("Python subscriber", next(routes))
         self._stalled = PythonSubscriber("stalled subscriber", next(routes))
@@ -167,7 +167,7 @@ class Trial:
         self._wait(lambda: any(map(_is_within_its_room, self.nodes)), "trimming")
         self._kept.check_all()
 
-        self._replay(bms.Client(reference.address))
+        self._replay(reference)
         self._stalled.start()
         self._actors.append(self._stalled)
         events = list(self._client.subscribe(kinds="all", from_start=True, follow=False))
@@ -181,13 +181,13 @@ class Trial:
             trimmed_streams=self._kept.trimmed,
         )
 
-    def _replay(self, reference: bms.Client) -> None:
-        reference.import_calibration(CALIBRATION, self._calibration.file)
+    def _replay(self, reference: Server) -> None:
+        client = bms.Client(reference.address)
+        client.import_calibration(CALIBRATION, self._calibration.file)
         for writer in self._writers:
-            values = readings(writer.seed, 0, writer.produced)
-            with reference.writer(writer.name, CALIBRATION) as whole:
-                whole.write(values, times=times(0, len(values)) if writer.timed else None)
-            got, expected = (c.close_stream(writer.name) for c in (self._client, reference))
+            values = writer.values(0, writer.produced)
+            writer.send_whole(reference)
+            got, expected = (c.close_stream(writer.name) for c in (self._client, client))
             assert got.values_crc32 == zlib.crc32(values.tobytes()), f"{writer.name}: other values"
             for field in ("next_index", "missing_count", "spike_count", "change_count"):
                 assert getattr(got, field) == getattr(expected, field), f"{got}is not\n{expected}"

@@ -6,7 +6,7 @@ import math
 import random
 import subprocess
 import time
-from typing import Iterator, Optional
+from typing import Any, Iterator, Optional
 
 import bms
 import grpc
@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 
 from faults.actor import HTTP_PATIENCE, Actor
 from faults.program import Program
-from faults.readings import readings, times
+from faults.readings import readings, rows, times
 from support.http import BROKEN_LINK, Http
+from support.rows import diodes, send_rows
 from support.series import as_lines
+from support.server import Server
 from support.stub import Ingest, Stub
 from support.system import DEADLINE
 
@@ -26,6 +28,7 @@ CALIBRATION = "faults"
 
 class Writer(Actor):
     timed = False
+    longest_part = 50
 
     def __init__(self, name: str, addresses: list[str], seed: int):
         super().__init__(name, addresses)
@@ -33,12 +36,21 @@ class Writer(Actor):
         self.rng = random.Random(seed)
         self.produced = 0
 
+    def values(self, start: int, stop: int) -> NDArray[np.float64]:
+        return readings(self.seed, start, stop)
+
+    def send_whole(self, reference: Server) -> None:
+        """Sends all that it has produced to another server, undisturbed."""
+        along = times(0, self.produced) if self.timed else None
+        with bms.Client(reference.address).writer(self.name, CALIBRATION) as writer:
+            writer.write(self.values(0, self.produced), times=along)
+
     def produce(self) -> Iterator[NDArray[np.float64]]:
-        """Parts of random length, some 10,000 readings a second, until it is time to finish."""
+        """Parts of random length, up to 10,000 readings a second, until it is time to finish."""
         while not self.finishing.wait(0.002):
             start = self.produced
-            self.produced += self.rng.randint(1, 50)
-            yield readings(self.seed, start, self.produced)
+            self.produced += self.rng.randint(1, self.longest_part)
+            yield self.values(start, self.produced)
 
 
 class PythonWriter(Writer):
@@ -92,7 +104,7 @@ class RivalWriters(Writer):
             if self.rng.random() < 0.02:
                 old, writer = writer, self.client.writer(self.name)
                 self._expect_refusal(old)
-                writer.write(readings(self.seed, writer.next_index, self.produced))
+                writer.write(self.values(writer.next_index, self.produced))
         writer.close(DEADLINE)
 
     def _expect_refusal(self, old: bms.Writer) -> None:
@@ -107,6 +119,9 @@ class RivalWriters(Writer):
 
 class RepeatingWriter(Writer):
     """Uses the bare API, to send batches twice and to start them among readings already sent."""
+
+    opening: dict[str, Any] = {"calibration": CALIBRATION}
+    batch: dict[str, Any] = {}
 
     def run(self) -> None:
         parts = self.produce()
@@ -125,7 +140,9 @@ class RepeatingWriter(Writer):
 
     def _send(self, stub: Stub, parts: Iterator[object]) -> None:
         resume = self._acknowledged is not None
-        ingest = Ingest(stub, self.name, CALIBRATION, None, writer_id=self.name, resume=resume)
+        ingest = Ingest(
+            stub, self.name, timeout=None, writer_id=self.name, resume=resume, **self.opening
+        )
         sent = ingest.opened.next_index
         assert sent >= (self._acknowledged or 0), "acknowledged readings were lost"
         self._acknowledged = sent
@@ -134,11 +151,25 @@ class RepeatingWriter(Writer):
                 start = max(0, sent - self.rng.choice([0, 1, 7, 300]))
                 sent = min(self.produced, sent + 4096)
                 for _ in range(self.rng.choice([1, 1, 2])):
-                    ingest.send(start, readings(self.seed, start, sent).tolist())
+                    ingest.send(start, self.values(start, sent).ravel().tolist(), **self.batch)
             if self.rng.random() < 0.2:
                 self._acknowledged = ingest.wait(sent).next_index
                 self._last_answer = time.monotonic()
         assert ingest.finish().next_index == self.produced
+
+
+class RowWriter(RepeatingWriter):
+    """The same with rows, on a stream with channels that learns."""
+
+    longest_part = 16
+    opening = {"learn": True, "channels": diodes(3)}
+    batch = {"width": 3}
+
+    def values(self, start: int, stop: int) -> NDArray[np.float64]:
+        return rows(self.seed, start, stop)
+
+    def send_whole(self, reference: Server) -> None:
+        send_rows(reference.stub(), self.name, self.values(0, self.produced), 4096, **self.opening)
 
 
 class HttpWriter(Writer):
@@ -157,7 +188,7 @@ class HttpWriter(Writer):
         self._http.close()
 
     def _post(self, first: int) -> int:
-        values = readings(self.seed, first, self.produced).tolist()
+        values = self.values(first, self.produced).tolist()
         give_up_at = time.monotonic() + DEADLINE
         while time.monotonic() < give_up_at:
             with contextlib.suppress(*BROKEN_LINK):
