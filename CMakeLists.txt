@@ -32,8 +32,8 @@ if(BMS_BUILD_SERVER)
   add_subdirectory(server)
 endif()
 add_subdirectory(client)
-# An interpreter that was built without a sanitizer cannot load a module that has one.
-if(BMS_BUILD_PYTHON OR (BMS_BUILD_TESTS AND NOT BMS_SANITIZE))
+# The tests' interpreter cannot load a module that has a sanitizer, or is for another processor.
+if(BMS_BUILD_PYTHON OR (BMS_BUILD_TESTS AND NOT BMS_SANITIZE AND NOT CMAKE_CROSSCOMPILING))
   add_subdirectory(client/python/binding)
 endif()
 if(PROJECT_IS_TOP_LEVEL)
