@@ -54,7 +54,7 @@ def stream(kinds: str, calibrated: bool) -> Way:
             run(BIN / "bms", "calibrate", training, "--out", work / "calibration.json")
             flags += ["--calibration-file", work / "calibration.json"]
         lines = run(BIN / "bms", "scan", write(work / "log.csv", log), *flags).splitlines()
-        return json.loads(lines[0])["detected_at_index"] + 1 - HISTORY if lines else np.inf
+        return int(json.loads(lines[0])["detected_at_index"]) + 1 - HISTORY if lines else np.inf
 
     return lambda logs, work: np.array([days(log, work) for log in logs.T])
 

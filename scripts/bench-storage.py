@@ -4,6 +4,7 @@ and their time for the 1,000 buckets of a plot. Run it by `./run bench storage [
 Debian's VictoriaMetrics is unpacked into a temporary folder, since installing it starts a service.
 """
 
+import abc
 import contextlib
 import http.client
 import json
@@ -28,14 +29,31 @@ BUCKETS = 1000
 ROUNDS = 7
 
 
-class Store:
+class Store(abc.ABC):
     """A server on loopback, with one series."""
 
     def __init__(self, program: Path, folder: Path):
         self.program, self.folder, self.port = program, folder, Port()
 
+    @abc.abstractmethod
     def flags(self) -> list[str]:
-        raise NotImplementedError
+        """Those that start it."""
+
+    @abc.abstractmethod
+    def add(self, values: list[float], milliseconds: Any) -> None:
+        """Appends readings."""
+
+    @abc.abstractmethod
+    def settle(self) -> None:
+        """Waits until they are packed."""
+
+    @abc.abstractmethod
+    def size(self) -> int:
+        """The bytes that it keeps on disk."""
+
+    @abc.abstractmethod
+    def values(self) -> list[float]:
+        """All the readings, as it gives them back."""
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:

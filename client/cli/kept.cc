@@ -189,8 +189,7 @@ void KeptSource::AddTo(Command& command) {
   server_.AddTo(command);
 }
 
-absl::Status KeptSource::Check(bool has_file,
-                               reader::Options layout) const {
+absl::Status KeptSource::Check(bool has_file, reader::Options layout) const {
   if (has_file) return absl::OkStatus();
   if (!is_given()) return UsageError("FILE is required, or --from-stream ID");
   if (layout.together) {

@@ -18,7 +18,7 @@ def readings(seed: int, start: int, stop: int) -> NDArray[np.float64]:
 def rows(seed: int, start: int, stop: int) -> NDArray[np.float64]:
     """Three channels share one such series, and each adds a third of another of its own."""
     own = [readings(seed + 1 + channel, start, stop) / 3 for channel in range(3)]
-    return readings(seed, start, stop)[:, np.newaxis] + np.stack(own, axis=1)
+    return np.column_stack([readings(seed, start, stop) + each for each in own])
 
 
 def times(start: int, stop: int) -> NDArray[np.float64]:
