@@ -100,7 +100,7 @@ std::string HeatMark(double x, double y) {
 }
 
 std::string HeatLegend(double x, double y) {
-  constexpr double kSwatch = 30;
+  static constexpr double kSwatch = 30;
   const auto swatch = [y](double left, int shade) {
     return SvgPath(
         fmt::format("M{} {}h{}v10h-{}z", left, y - 10, kSwatch, kSwatch),
