@@ -33,7 +33,10 @@ def array(tmp_path_factory):
 
 
 def shade(page, channel, row):
-    script = CELL + "return [...canvas.getContext('2d').getImageData(x, y, 1, 1).data]"
+    # From a copy, since Chromium warns of a canvas that is read several times.
+    script = CELL + """const copy = new OffscreenCanvas(1, 1).getContext("2d");
+        copy.drawImage(canvas, -Math.floor(x), -Math.floor(y));
+        return [...copy.getImageData(0, 0, 1, 1).data];"""
     red, _, blue, opacity = page.run(script, channel, START + row, WIDTH)
     if opacity < 150:
         return "faint"

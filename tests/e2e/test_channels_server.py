@@ -18,8 +18,8 @@ from support.api import calibrate, get_stream, refused, stored_events
 from support.bmsd import bmsd
 from support.http import Http
 from support.rows import (
-    BEAM_FALLS, D2_DIES, D5_RISES, NOISE, beam, calibrate_rows, diodes, eventful_rows, quiet_rows,
-    send_rows,
+    BEAM_FALLS, D2_DIES, D5_RISES, NOISE, STORY, beam, calibrate_rows, diodes, eventful_rows,
+    quiet_rows, send_rows,
 )
 from support.stub import Ingest
 from support.system import wait_for
@@ -27,7 +27,6 @@ from support.system import wait_for
 FINAL = [EVENT_KIND_CHANGE, EVENT_KIND_DRIFT, EVENT_KIND_NOISE]
 ROWS = eventful_rows()
 LEARN = {"learn": True, "channels": diodes()}
-STORY = [(BEAM_FALLS, True, []), (D5_RISES, False, ["d5"]), (D2_DIES, False, ["d2"])]
 
 
 @pytest.fixture
@@ -136,10 +135,10 @@ def test_rows_come_back_bit_for_bit_through_packing_gaps_and_trimming(start):
     assert got.tobytes() == sent[10:90, 1].tobytes()
     assert (pages[0].channels, pages[0].times) == (["d1"], list(times[10:90]))
 
-    server.flags += ["--keep-readings", "30KiB"]
+    server.flags += ["--keep-readings", "40KiB"]  # Of which the rows to replay take 32.
     server.restart()
     stub = server.stub()
-    wait_for(lambda: 0 < server.metric("bms_kept_readings_bytes") <= 30 * 1024, "trimming")
+    wait_for(lambda: 0 < server.metric("bms_kept_readings_bytes") <= 40 * 1024, "trimming")
     stream = get_stream(stub, "s")
     assert stream.kept_from_coordinate == times[stream.kept_from_index] > times[0]
     assert read_back(stub, "s")[0].tobytes() == sent[stream.kept_from_index:].tobytes()

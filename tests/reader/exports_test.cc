@@ -83,7 +83,8 @@ TEST(Exports, Oscilloscopes) {
 
 TEST(Exports, OnlyNumbersAreOfferedAsReadings) {
   EXPECT_THAT(ReadText("date,who,dose,flatness\n2024-03-14,a,5,1\n").error,
-              testing::EndsWith("--column: 3 \"dose\", 4 \"flatness\""));
+              testing::EndsWith("--column: 3 \"dose\", 4 \"flatness\". "
+                                "--together judges them as one instrument"));
 }
 
 TEST(Exports, ElapsedHoursRunPastTwoDigits) {

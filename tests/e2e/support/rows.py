@@ -10,6 +10,8 @@ from support.stub import Ingest, Stub
 
 NOISE = 0.2
 BEAM_FALLS, D5_RISES, D2_DIES = 1000, 2000, 3000
+# Of eventful_rows: each index, whether the common part moved there, and the channels that did.
+STORY = [(BEAM_FALLS, True, []), (D5_RISES, False, ["d5"]), (D2_DIES, False, ["d2"])]
 
 
 def diodes(width: int = 8) -> list[str]:
