@@ -33,7 +33,7 @@ bool WriteAndClose(std::FILE* file, std::string_view text, bool sync) {
 }  // namespace
 
 absl::StatusOr<std::string> ReadSmallFile(const std::string& path) {
-  constexpr size_t kMostBytes = 1 << 20;
+  constexpr size_t kMostBytes = 2 << 20;  // As a server takes for channels.
   std::FILE* file = path == "-" ? stdin : std::fopen(path.c_str(), "rb");
   if (file == nullptr) return FileError("read", path);
   std::string text(kMostBytes + 1, '\0');
@@ -44,7 +44,7 @@ absl::StatusOr<std::string> ReadSmallFile(const std::string& path) {
   if (!status.ok()) return status;
   if (text.size() > kMostBytes) {
     return absl::InvalidArgumentError(
-        path + " is larger than 1 MiB, so it is not a file that bms wrote");
+        path + " is larger than 2 MiB, so it is not a file that bms wrote");
   }
   return text;
 }

@@ -10,7 +10,7 @@
 
 namespace bms::cli {
 
-// Reads a file of at most 1 MiB. "-" is standard input.
+// Reads a file of at most 2 MiB. "-" is standard input.
 absl::StatusOr<std::string> ReadSmallFile(const std::string& path);
 
 // Replaces a file, so that a crash or a full disk leaves the old text or the

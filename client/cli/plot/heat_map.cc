@@ -107,7 +107,7 @@ std::string HeatLegend(double x, double y) {
         fmt::format("fill='{}' stroke='#ccc'", kShades[shade]));
   };
   std::string svg = SvgText(x, y, "own part, in its noise SDs");
-  x += 150;
+  x += 164;
   for (int shade = 0; shade < kMissingShade; ++shade, x += kSwatch) {
     svg += swatch(x, shade);
     if (shade == 0) continue;

@@ -17,7 +17,7 @@ from bms.local._records import Columns, Result
 from bms.v1 import calibration_pb2
 from bms.v1.analysis_pb2 import Prior
 
-_MOST_FILE_BYTES = 1 << 20
+_MOST_FILE_BYTES = 2 << 20  # As a server takes for channels.
 
 
 @dataclass(repr=False)
