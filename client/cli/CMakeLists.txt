@@ -39,6 +39,7 @@ add_executable(bms
   plot/plot.cc
   plot/ticks.cc
   range_flags.cc
+  ratios.cc
   send/outlet.cc
   send/router.cc
   shared_flags.cc

@@ -10,6 +10,7 @@
 #include "client/cli/output/console.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/ratios.h"
 #include "client/cli/shared_flags.h"
 
 namespace bms::cli {
@@ -170,13 +171,15 @@ void Renumber(const Series& series, Detection& detection) {
   }
 }
 
-void KeptSource::AddTo(Command& command) {
+void KeptSource::AddTo(Command& command, const reader::Options& layout) {
+  layout_ = &layout;
   Flag from_stream(
       "--from-stream ID", Text(stream_),
       "Instead of a file, the readings that a server keeps of this stream");
   for (const Flag& flag : command.flags) {
     if (flag.name == "FILE" || flag.name == "--each" ||
-        (flag.heading == kFileHeading && flag.name != "--time-zone")) {
+        (flag.heading == kFileHeading && flag.name != "--time-zone" &&
+         flag.name != "--reference")) {
       from_stream.Excludes(flag.name);
     }
   }
@@ -189,9 +192,10 @@ void KeptSource::AddTo(Command& command) {
   server_.AddTo(command);
 }
 
-absl::Status KeptSource::Check(bool has_file, reader::Options layout) const {
+absl::Status KeptSource::Check(bool has_file) const {
   if (has_file) return absl::OkStatus();
   if (!is_given()) return UsageError("FILE is required, or --from-stream ID");
+  reader::Options layout = *layout_;
   if (layout.together) {
     BMS_ASSIGN_OR_RETURN(const Client client, server_.Connect());
     BMS_ASSIGN_OR_RETURN(const StoredStream stream, client.GetStream(stream_));
@@ -209,19 +213,26 @@ absl::Status KeptSource::Read(const TakeRun& take) const {
   BMS_ASSIGN_OR_RETURN(const ReadingRange range, range_.Resolve());
   BMS_ASSIGN_OR_RETURN(const Client client, server_.Connect());
   bool any = false;
-  BMS_RETURN_IF_ERROR(ReadKept(client, stream_, range,
-                               [&](int64_t first_index, const Series& run) {
-                                 any = true;
-                                 return take(first_index, run);
-                               }));
+  std::optional<Ratios> ratios;
+  BMS_RETURN_IF_ERROR(ReadKept(
+      client, stream_, range, [&](int64_t first_index, const Series& run) {
+        any = true;
+        if (layout_->reference.empty()) return take(first_index, run);
+        if (!ratios) {
+          BMS_ASSIGN_OR_RETURN(ratios, Ratios::Of(run, layout_->reference));
+        }
+        return take(first_index, ratios->Divide(run));
+      }));
+  if (ratios) ratios->ShowNotes(/*ended=*/true);
   return any ? absl::OkStatus() : NoneKept(stream_);
 }
 
 absl::StatusOr<Series> KeptSource::ReadAll() const {
-  BMS_ASSIGN_OR_RETURN(const ReadingRange range, range_.Resolve());
-  BMS_ASSIGN_OR_RETURN(const Client client, server_.Connect());
-  BMS_ASSIGN_OR_RETURN(Series series, ReadKeptSeries(client, stream_, range));
-  if (series.indices.empty()) return NoneKept(stream_);
+  Series series;
+  BMS_RETURN_IF_ERROR(Read([&](int64_t first_index, const Series& run) {
+    AppendRun(first_index, run, series);
+    return absl::OkStatus();
+  }));
   return series;
 }
 

@@ -58,11 +58,12 @@ void Renumber(const Series& series, Detection& detection);
 // This object must outlive the command.
 class KeptSource {
  public:
-  void AddTo(Command& command);  // After FILE and its layout.
+  // After FILE and its `layout`, whose --reference holds for a stream too.
+  void AddTo(Command& command, const reader::Options& layout);
 
   // Refuses a command that has neither source, a zone that is unknown, or
   // --together for a stream of one series.
-  absl::Status Check(bool has_file, reader::Options layout) const;
+  absl::Status Check(bool has_file) const;
 
   bool is_given() const { return !stream_.empty(); }
   const ServerFlags& server() const { return server_; }
@@ -73,6 +74,7 @@ class KeptSource {
 
  private:
   std::string stream_;
+  const reader::Options* layout_ = nullptr;
   RangeFlags range_;
   ServerFlags server_;
 };

@@ -84,6 +84,15 @@ def test_columns_can_be_chosen_and_times_place_the_events(cli):
         [BEAM_FALLS / 2, D5_RISES / 2], abs=1)
 
 
+@pytest.mark.parametrize("cell, fault", [(np.nan, "missing"), (0, "stuck")])
+def test_a_channel_that_never_worked_is_named_once(cli, cell, fault):
+    rows = table(quiet_rows(1500)).assign(d3=cell, comment=np.nan).to_csv(index=False)
+    found = cli.json("detect", "-", "--together", *FINAL, input=rows)
+    assert found["channels"] == diodes()
+    for events in found["events"], cli.json_lines("scan", "-", "--together", *FINAL, input=rows):
+        assert [e["channels"] for e in events] == [[{"name": "d3", "shift": 0, "fault": fault}]]
+
+
 @pytest.mark.parametrize("command", ["detect", "scan"])
 def test_a_reference_takes_the_beam_out_of_every_channel(cli, command):
     done = cli(command, "array.csv", "--together", "--reference", "d0", *FINAL, "--json")
@@ -166,7 +175,10 @@ def test_a_stream_gives_the_events_of_scan_and_its_rows_back(bms, trained):
     one = bms.json_lines("readings", "s", "--channel", "d5", "--to-index", 3)
     assert [row["value"] for row in one] == list(ROWS[:3, 5])
     assert "d2 missing" in bms("streams", "show", "s").stdout
-    assert re.search(r"What moved:? +d5 \+", bms("events", "show", events[1]["cursor"]).stdout)
+    shown = bms("events", "show", events[1]["cursor"]).stdout
+    assert re.search(r"What moved: +d5 \+", shown) and "own part of d5\n" in shown
+    shown = bms("events", "show", events[1]["cursor"], "--around", 5).stdout
+    assert re.search(rf"index +d5\n(.*\n)* *{D5_RISES} +{ROWS[D5_RISES, 5]:.3f}", shown)
 
 
 def test_send_finds_a_streams_channels_by_name_and_refuses_others(bms):

@@ -64,6 +64,31 @@ def test_send_stores_the_ratios_of_each_name(server):
     assert kept == {"hall": [3] * 10, "maze": [4] * 10 + [None]}
 
 
+@pytest.mark.parametrize("command", ["detect", "scan", "calibrate --out made.json"])
+@pytest.mark.parametrize("others", [["field"], ["field", "spare"]])
+def test_a_channel_of_a_stream_serves_as_in_its_file(server, command, others):
+    frame = chambers().assign(spare=lambda both: both.monitor / 2 + both.field / 4)
+    rows = with_beam_off(frame, slice(0, 50))[["monitor", *others]].to_csv(index=False)
+    server.bms("send", "-", "--together", "--stream", "s", "--learn", input=rows)
+    words = *command.split(), "--reference", "monitor", "--json"
+    kept = server.bms(*words, "--from-stream", "s")
+    together = ["--together"] if len(others) > 1 else []
+    assert kept.stdout == server.bms(*words, "-", *together, input=rows).stdout != ""
+    assert '"monitor" reads about zero count as missing: 50' in kept.stderr
+
+
+def test_a_reference_that_a_stream_or_an_event_cannot_use_is_refused(server):
+    server.bms("send", "-", "--together", "--stream", "s", "--learn", input="a,b\n1,2\n")
+    server.bms("send", "-", "--stream", "single", "--learn", input="1\n2\n")
+    for command, status, words in [
+        ("scan --from-stream s", 3, "the channels are a, b"),
+        ("scan --from-stream single", 3, "one series"),
+        ("classify --event 1", 2, "--reference"),
+    ]:
+        done = server.bms(*command.split(), "--reference", "c", check=False)
+        assert done.returncode == status and words in done.stderr, command
+
+
 @pytest.mark.parametrize("flags, message", [
     ("--reference beam", 'the columns are'),
     ("--reference field --column field", "cannot be their --reference too"),

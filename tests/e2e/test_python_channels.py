@@ -133,8 +133,9 @@ def test_a_writer_takes_rows_in_any_form_and_they_come_back(client, opening):
     kept = client.list_readings("s")
     assert list(kept.channels) == diodes() and kept.values.tobytes() == ROWS.tobytes()
     assert np.array_equal(client.list_readings("s", channel="d5").values, ROWS[:, 5])
-    own = client.list_buckets("s", points=4, own_parts=True).own_parts[5]
-    assert own.means[2] - own.means[1] == pytest.approx(1, abs=0.1)
+    own = client.list_buckets("s", points=4, own_parts=True).own_parts
+    apart = np.subtract(own[5].means, own[4].means)
+    assert apart[2] - apart[0] == pytest.approx(1, abs=0.1)
 
 
 def test_the_client_detects_and_names_what_it_refuses(client):

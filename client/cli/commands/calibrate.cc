@@ -122,7 +122,7 @@ absl::StatusOr<std::vector<Series>> ReadTraining(
 }
 
 absl::Status RunCalibrate(CalibrateArguments args) {
-  BMS_RETURN_IF_ERROR(args.kept.Check(!args.files.empty(), args.layout));
+  BMS_RETURN_IF_ERROR(args.kept.Check(!args.files.empty()));
   BMS_RETURN_IF_ERROR(CheckMethodFlags(args.options.detect));
   BMS_RETURN_IF_ERROR(CheckDestination(args));
   BMS_ASSIGN_OR_RETURN(std::vector<Series> all, ReadTraining(args));
@@ -189,7 +189,7 @@ Command CalibrateCommand() {
   AddPlotChannelFlag(command, args->plot_channel);
   AddMethodFlags(command, args->options.detect);
   AddFileFlags(command, args->layout);
-  args->kept.AddTo(command);
+  args->kept.AddTo(command, args->layout);
   command.examples = R"(
   bms calibrate monday.csv tuesday.csv --out linac.json --plot training.svg
   bms calibrate steady.csv --min-shift 0.02 --name linac

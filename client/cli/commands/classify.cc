@@ -103,6 +103,9 @@ absl::Status Show(Format format, const Classification& result,
 
 absl::Status RunClassify(const ClassifyArguments& args) {
   if (args.cursor > 0) {
+    if (!args.layout.reference.empty())
+      return UsageError(
+          "--reference needs a FILE; 'bms readings --csv' prints one");
     BMS_ASSIGN_OR_RETURN(auto client, args.server.Connect());
     BMS_ASSIGN_OR_RETURN(auto result,
                          client.ClassifyEvent(args.cursor, args.options));

@@ -98,7 +98,7 @@ absl::Status Draw(const DetectArguments& args,
 
 absl::Status RunDetect(const DetectArguments& args) {
   BMS_RETURN_IF_ERROR(CheckMethodFlags(args.method));
-  BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty(), args.layout));
+  BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty()));
   std::vector<Series> all(1);
   if (args.kept.is_given()) {
     BMS_ASSIGN_OR_RETURN(all[0], args.kept.ReadAll());
@@ -157,7 +157,7 @@ Command DetectCommand() {
   AddPlotChannelFlag(command, args->plot_channel);
   AddMethodFlags(command, args->method);
   AddFileFlags(command, args->layout);
-  args->kept.AddTo(command);
+  args->kept.AddTo(command, args->layout);
   command.examples = R"(
   bms detect profile.csv --plot profile.svg
   bms detect beam.mcc --series 'crossplane, depth 100'

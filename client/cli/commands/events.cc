@@ -15,6 +15,7 @@
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
+#include "client/cli/plot/channels.h"
 #include "client/cli/plot/history.h"
 #include "client/cli/shared_flags.h"
 
@@ -36,7 +37,14 @@ struct EventArguments {
   EventPrinter::Options output;
 };
 
-std::string EventText(const StoredEvent& event) {
+// Of several channels, an event's own excerpt is of the part that moved.
+std::string ExcerptTitle(const StoredEvent& event, bool is_fetched) {
+  if (!event.common) return "reading";
+  if (*event.common || event.channels.empty()) return kCommonPart;
+  return (is_fetched ? "" : "own part of ") + event.channels[0].name;
+}
+
+std::string EventText(const StoredEvent& event, bool is_fetched) {
   std::vector<std::pair<std::string, std::string>> fields = {
       {"Event", fmt::format("{}, cursor {}", Name(event.kind), event.cursor)},
       {"Stream", event.stream},
@@ -78,7 +86,7 @@ std::string EventText(const StoredEvent& event) {
       table.Cell(std::string(Name(event.axis)),
                  Coordinate(event.axis, excerpt.coordinates[i]));
     }
-    table.Cell(Titled("reading", event.unit),
+    table.Cell(Titled(ExcerptTitle(event, is_fetched), event.unit),
                Figure(excerpt.values[i], event.shift));
     table.Cell("", excerpt.indices[i] == event.index ? "<" : "");
     table.EndRow();
@@ -134,6 +142,7 @@ absl::Status FetchExcerpt(const Client& client, int count, StoredEvent& event) {
 absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
   BMS_ASSIGN_OR_RETURN(auto event, client.GetEvent(args.cursor));
   const bool is_json = args.output.format == Format::kJson;
+  const Excerpt own = event.excerpt;
   // JSON has the excerpt that 'watch' gives, if that will do.
   if (args.around > 0 || (!is_json && !event.common) ||
       !HasBothSides(event.excerpt, event.index)) {
@@ -145,7 +154,7 @@ absl::Status RunShowEvent(const Client& client, const EventArguments& args) {
   }
   BMS_RETURN_IF_ERROR(
       Print(is_json ? EventJson(event, /*stored=*/true, /*excerpt=*/true)
-                    : EventText(event)));
+                    : EventText(event, event.excerpt != own)));
   if (args.plot.empty()) {
     if (!is_json && args.around == 0)
       Note("note: --around N lists more readings, and --plot draws them.");

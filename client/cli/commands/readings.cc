@@ -6,10 +6,10 @@
 #include "client/cli/commands/server_command.h"
 #include "client/cli/files.h"
 #include "client/cli/kept.h"
+#include "client/cli/output/channels.h"
 #include "client/cli/output/table.h"
 #include "client/cli/output/text.h"
 #include "client/cli/parsers.h"
-#include "client/cli/plot/channels.h"
 #include "client/cli/plot/history.h"
 #include "client/cli/shared_flags.h"
 

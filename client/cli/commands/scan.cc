@@ -281,7 +281,7 @@ absl::Status ScanKept(const ScanArguments& args,
 }
 
 absl::Status RunScan(const ScanArguments& args) {
-  BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty(), args.layout));
+  BMS_RETURN_IF_ERROR(args.kept.Check(!args.file.empty()));
   std::optional<Calibration> calibration;
   if (!CalibrationSource(args).empty()) {
     BMS_ASSIGN_OR_RETURN(calibration, LoadCalibration(args));
@@ -314,7 +314,7 @@ Command ScanCommand() {
   AddPlotFlag(command, args->plot);
   AddPlotChannelFlag(command, args->plot_channel);
   AddFileFlags(command, args->layout);
-  args->kept.AddTo(command);
+  args->kept.AddTo(command, args->layout);
   command.examples = R"(
   bms scan today.csv
   bms scan today.csv --calibration-file linac.json --plot today.svg

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "bms/names.h"
@@ -41,6 +42,16 @@ std::string WhatMoved(std::optional<bool> common,
     return *common ? "common part" : "many channels, faintly";
   return (*common ? "common part, and apart from it " : "") +
          ListChannels(channels);
+}
+
+absl::StatusOr<size_t> FindChannel(std::span<const std::string> channels,
+                                   const std::string& name) {
+  const auto found = std::ranges::find(channels, name);
+  if (found != channels.end()) return found - channels.begin();
+  return absl::InvalidArgumentError(fmt::format(
+      "there is no channel \"{}\"; {}", name,
+      channels.empty() ? "the readings are one series"
+                       : "the channels are " + ListChannels(channels)));
 }
 
 }  // namespace bms::cli

@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "absl/status/statusor.h"
 #include "bms/event.h"
 
 namespace bms::cli {
@@ -21,6 +22,10 @@ std::string HasChannels(std::span<const std::string> names);
 // "common part", "d5 +0.4" or both. Empty for an event of one series.
 std::string WhatMoved(std::optional<bool> common,
                       std::span<const NamedChannel> channels);
+
+// The place of `name` among the channels, or an error that lists them.
+absl::StatusOr<size_t> FindChannel(std::span<const std::string> channels,
+                                   const std::string& name);
 
 }  // namespace bms::cli
 

@@ -1,7 +1,5 @@
 #include "client/cli/plot/channels.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -57,16 +55,6 @@ void KeepEventsOf(const std::string& channel, Plot& plot) {
   std::erase_if(plot.changes, is_of_others);
   std::erase_if(plot.marks, is_of_others);
   plot.has_levels = false;
-}
-
-absl::StatusOr<size_t> FindChannel(std::span<const std::string> channels,
-                                   const std::string& name) {
-  const auto found = std::ranges::find(channels, name);
-  if (found != channels.end()) return found - channels.begin();
-  return absl::InvalidArgumentError(fmt::format(
-      "there is no channel \"{}\"; {}", name,
-      channels.empty() ? "the readings are one series"
-                       : "the channels are " + ListChannels(channels)));
 }
 
 absl::Status CheckChannel(const Series& series, const std::string& channel) {

@@ -3,8 +3,6 @@
 #ifndef BMS_CLIENT_CLI_PLOT_CHANNELS_H_
 #define BMS_CLIENT_CLI_PLOT_CHANNELS_H_
 
-#include <cstddef>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -15,10 +13,6 @@
 namespace bms::cli {
 
 inline constexpr char kCommonPart[] = "common part";
-
-// The place of `name` among the channels, or an error that lists them.
-absl::StatusOr<size_t> FindChannel(std::span<const std::string> channels,
-                                   const std::string& name);
 
 // Refuses a channel that is asked for, and that the series does not have.
 absl::Status CheckChannel(const Series& series, const std::string& channel);
