@@ -92,6 +92,7 @@ def test_prometheus_accepts_the_series_and_the_manual_lists_them(server, calibra
     timed = Ingest(server.stub(), "timed", calibration)
     timed.send(0, [1], times=[1_750_000_000])
     timed.finish()
+    Ingest(server.stub(), "array", learn=True, channels=["left", "right"]).finish()
     text = server.get("/metrics")[1]
     subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
     manual = (ROOT / "docs/operations.md").read_text()
