@@ -107,6 +107,7 @@ def test_a_plot_has_the_common_part_above_a_heat_map_or_one_channel(call):
     above.figure.canvas.draw()
     common = above.lines[0].get_ydata()
     assert [common[:1000].mean(), common[1000:].mean()] == pytest.approx([100, 90], abs=0.3)
+    assert above.get_ylim() == pytest.approx((common.min(), common.max()), abs=2)
     below = above.figure.axes[1]
     assert [label.get_text() for label in below.get_yticklabels()] == diodes()
     cells = below.collections[0].get_array().reshape(8, -1)

@@ -207,6 +207,7 @@ def test_the_plot_marks_the_boundary_among_the_readings():
     ax = bms.detect(pd.Series(STEP, index, name="dose")).plot()
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("taken (Asia/Kolkata)", "dose")
     assert ax.lines[0].get_xdata() == pytest.approx(dates.date2num(index), abs=1e-8, rel=0)
+    assert bms.detect(1000 + STEP).plot().get_ylim() == pytest.approx((1010, 1110), abs=10)
     [marks] = [each for each in ax.collections if each.get_label() == "change"]
     assert dates.date2num(index[199]) < marks.get_segments()[0][0, 0] < dates.date2num(index[200])
 

@@ -79,7 +79,8 @@ def read_column(values: Any) -> tuple[Floats, str]:
     if len(names) != 1:
         raise ValueError(
             f"the readings have {len(names)} columns, but this takes one: pass a single column, "
-            "or judge them as channels, with together=True or a Detector's channels="
+            "judge them as channels, with together=True or a Detector's channels=, or use "
+            "bms.classify"
         )
     return flat(table), names[0]
 

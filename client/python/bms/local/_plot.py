@@ -47,10 +47,17 @@ def lay_axis(ax: Any, axis: Axis, count: int) -> tuple[Floats, Callable[[Any], A
     return x_of(axis.coordinates), x_of
 
 
+def _lay_across(ax: Any, collection: Any) -> None:
+    """Its heights run from 0 to 1, which vlines() would take into the range of the readings."""
+    collection.set_transform(ax.get_xaxis_transform())
+    ax.add_collection(collection, autolim=False)
+
+
 def mark(ax: Any, xs: Sequence[float], label: str, colour: str, style: str) -> None:
     if len(xs):
-        across = ax.get_xaxis_transform()
-        ax.vlines(xs, 0, 1, colors=colour, linestyles=style, label=label, lw=1, transform=across)
+        _lay_across(ax, optional("matplotlib.collections").LineCollection(
+            [[(x, 0), (x, 1)] for x in xs], colors=colour, linestyles=style, label=label, lw=1
+        ))
 
 
 def select(records: Columns, chosen: Sequence[bool]) -> Columns:
@@ -87,10 +94,10 @@ def draw(
         ax.plot(ends, [levels[0], *levels, levels[-1]], color="C0", label="level")
     if changes["index"]:
         low, high = x_of(changes["boundary_low"]), x_of(changes["boundary_high"])
-        ax.broken_barh(
-            list(zip(low, high - low)), (0, 1), color="C3", alpha=0.25, lw=0,
-            transform=ax.get_xaxis_transform(),
-        )
+        bands = [[(a, 0), (a, 1), (b, 1), (b, 0)] for a, b in zip(low, high)]
+        _lay_across(ax, optional("matplotlib.collections").PolyCollection(
+            bands, color="C3", alpha=0.25, lw=0
+        ))
         mark(ax, x_of(changes["boundary"]), "change", "C3", "-")
     for kind, colour, style in [("drift", "C2", "--"), ("noise", "C4", ":")]:
         starts = [at for each, at in zip(events["kind"], events["boundary"]) if each == kind]
