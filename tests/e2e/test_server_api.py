@@ -225,8 +225,12 @@ def test_classify_tells_level_from_noise_on_several_channels(server):
     assert noise.model == analysis_pb2.CHANGE_MODEL_COVARIANCE
     several = classify(rows(80, 0, 1), rows(80, 9, 1), rows(80, 20, 1), recursive=True)
     assert [change.index for change in several.changes] == [80, 160]
+    partly = classify([cell for value in steps(50) for cell in (value, 7.0)])
+    assert (partly.row_count, partly.constant_channels) == (50, ["right"])
     with refused("INVALID_ARGUMENT", "right"):
-        classify([cell for value in steps(50) for cell in (value, 7.0)])
+        classify([cell for value in steps(50) for cell in (value, 2 * value)])
+    with refused("INVALID_ARGUMENT", "left", "no other column varies"):
+        classify([7.0] * 100)
 
 
 def test_a_stored_event_is_classified_with_the_streams_indices(server, calibration):
