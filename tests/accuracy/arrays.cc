@@ -13,28 +13,29 @@ constexpr int kOnset = 700;
 constexpr int kPooledWidth = 32;
 using Diodes = std::vector<int>;
 
-Scene::Truth OfBeam(EventKind kind, int64_t index, int64_t margin) {
+ArrayScene::Truth OfBeam(EventKind kind, int64_t index, int64_t margin) {
   return {kind, index, margin, true, Diodes()};
 }
-Scene::Truth OfDiode(EventKind kind, int64_t index, int64_t margin, int diode) {
+ArrayScene::Truth OfDiode(EventKind kind, int64_t index, int64_t margin,
+                          int diode) {
   return {kind, index, margin, false, Diodes{diode}};
 }
 
-Scene::Run BeamSteps(Array& array) {
+ArrayScene::Run BeamSteps(Array& array) {
   const double size = array.draw.Shift(0.05, 0.3);
   return {array.Rows(kSceneRows,
                      [&](int i, int) { return i >= kOnset ? 1 + size : 1; }),
           {OfBeam(EventKind::kChange, kOnset, 5)}};
 }
 
-Scene::Run BeamPauses(Array& array) {
+ArrayScene::Run BeamPauses(Array& array) {
   return {
       array.Rows(kSceneRows,
                  [](int i, int) { return i >= 600 && i < 900 ? 0 : 1; }),
       {OfBeam(EventKind::kChange, 600, 1), OfBeam(EventKind::kChange, 900, 1)}};
 }
 
-Scene::Run BeamDrifts(Array& array) {
+ArrayScene::Run BeamDrifts(Array& array) {
   const double slope = array.draw.Shift(1e-4, 4e-4);
   return {array.Rows(
               kSceneRows,
@@ -42,7 +43,7 @@ Scene::Run BeamDrifts(Array& array) {
           {OfBeam(EventKind::kDrift, kOnset, 150)}};
 }
 
-Scene::Run BeamTilts(Array& array) {
+ArrayScene::Run BeamTilts(Array& array) {
   const double size = array.draw.Shift(0.002, 0.02);
   return {array.Rows(kSceneRows,
                      [&](int i, int j) {
@@ -52,7 +53,7 @@ Scene::Run BeamTilts(Array& array) {
           {{EventKind::kChange, kOnset, 8, {}, {}}}};
 }
 
-Scene::Run DiodeMoves(Array& array, double size) {
+ArrayScene::Run DiodeMoves(Array& array, double size) {
   const int diode = array.draw.Whole(0, array.width() - 1);
   return {array.Rows(kSceneRows,
                      [&](int i, int j) {
@@ -60,12 +61,12 @@ Scene::Run DiodeMoves(Array& array, double size) {
                      }),
           {OfDiode(EventKind::kChange, kOnset, 8, diode)}};
 }
-Scene::Run DiodeShifts(Array& array) {
+ArrayScene::Run DiodeShifts(Array& array) {
   return DiodeMoves(array, array.draw.Shift(0.004, 0.004));
 }
-Scene::Run DiodeDies(Array& array) { return DiodeMoves(array, -1); }
+ArrayScene::Run DiodeDies(Array& array) { return DiodeMoves(array, -1); }
 
-Scene::Run DiodeDrifts(Array& array) {
+ArrayScene::Run DiodeDrifts(Array& array) {
   const int diode = array.draw.Whole(0, array.width() - 1);
   const double slope = array.draw.Shift(2e-5, 1e-4);
   return {array.Rows(kSceneRows,
@@ -78,8 +79,8 @@ Scene::Run DiodeDrifts(Array& array) {
 
 // From the onset, one diode reads `fault` of its true and its previous reading.
 // Later, the beam steps.
-Scene::Run DiodeFails(Array& array, EventKind kind, int64_t margin,
-                      const std::function<double(double, double)>& fault) {
+ArrayScene::Run DiodeFails(Array& array, EventKind kind, int64_t margin,
+                           const std::function<double(double, double)>& fault) {
   const int width = array.width();
   const int diode = array.draw.Whole(0, width - 1);
   std::vector<double> cells =
@@ -90,25 +91,25 @@ Scene::Run DiodeFails(Array& array, EventKind kind, int64_t margin,
           {OfDiode(kind, kOnset, margin, diode),
            OfBeam(EventKind::kChange, 1200, 2)}};
 }
-Scene::Run DiodeSticks(Array& array) {
+ArrayScene::Run DiodeSticks(Array& array) {
   return DiodeFails(array, EventKind::kNoise, 8,
                     [](double, double last) { return last; });
 }
-Scene::Run DiodeGoesMissing(Array& array) {
+ArrayScene::Run DiodeGoesMissing(Array& array) {
   return DiodeFails(array, EventKind::kNoise, 1,
                     [](double, double) { return NAN; });
 }
-Scene::Run DiodeGrowsNoisy(Array& array) {
+ArrayScene::Run DiodeGrowsNoisy(Array& array) {
   return DiodeFails(array, EventKind::kNoise, 30, [&](double cell, double) {
     return cell + 1.5 * array.draw.Normal();
   });
 }
-Scene::Run DiodeReadsZero(Array& array) {
+ArrayScene::Run DiodeReadsZero(Array& array) {
   return DiodeFails(array, EventKind::kChange, 1,
                     [](double, double) { return 0; });
 }
 
-Scene::Run BeamAndDiode(Array& array) {
+ArrayScene::Run BeamAndDiode(Array& array) {
   const int diode = array.draw.Whole(0, array.width() - 1);
   return {array.Rows(kSceneRows,
                      [&](int i, int j) {
@@ -117,16 +118,16 @@ Scene::Run BeamAndDiode(Array& array) {
           {{EventKind::kChange, kOnset, 2, true, Diodes{diode}}}};
 }
 
-Scene::Run BeamIsGated(Array& array) {
+ArrayScene::Run BeamIsGated(Array& array) {
   const int every = array.draw.Whole(60, 150);
-  Scene::Run run = {array.Rows(kSceneRows,
-                               [&](int i, int) {
-                                 return i < 300 || i >= 300 + 7 * every ||
-                                                (i - 300) / every % 2 == 1
-                                            ? 1
-                                            : 0;
-                               }),
-                    {}};
+  ArrayScene::Run run = {array.Rows(kSceneRows,
+                                    [&](int i, int) {
+                                      return i < 300 || i >= 300 + 7 * every ||
+                                                     (i - 300) / every % 2 == 1
+                                                 ? 1
+                                                 : 0;
+                                    }),
+                         {}};
   for (int k = 0; k < 8; ++k)
     run.truths.push_back(OfBeam(EventKind::kChange, 300 + k * every, 1));
   return run;
@@ -186,7 +187,7 @@ std::vector<Event> AnswerRows(Mode mode, int width,
   return events;
 }
 
-bool Scene::Run::IsToldBy(const std::vector<Event>& events) const {
+bool ArrayScene::Run::IsToldBy(const std::vector<Event>& events) const {
   return std::ranges::equal(
       events, truths, [](const Event& event, const Truth& truth) {
         Diodes named;
@@ -200,7 +201,7 @@ bool Scene::Run::IsToldBy(const std::vector<Event>& events) const {
       });
 }
 
-int Scene::CountRight(Mode mode, uint64_t first_seed, int runs) const {
+int ArrayScene::CountRight(Mode mode, uint64_t first_seed, int runs) const {
   int right = 0;
   for (int k = 0; k < runs; ++k) {
     Draw random(first_seed + k);
@@ -212,7 +213,7 @@ int Scene::CountRight(Mode mode, uint64_t first_seed, int runs) const {
   return right;
 }
 
-std::vector<Scene> Scenes() {
+std::vector<ArrayScene> ArrayScenes() {
   return {
       {"The beam steps by 5% to 30%", 32, BeamSteps, 9},
       {"The beam pauses", 32, BeamPauses, 9},
@@ -257,11 +258,12 @@ double FaintShift::MeanDelay(uint64_t first_seed, int runs) const {
 
 std::vector<FaintShift> FaintShifts() {
   const std::vector<double> four(4, 0.5), all(kPooledWidth, 0.18);
-  const std::vector<double> alternate = Draw::Of(
-      kPooledWidth, [](double j) { return std::fmod(j, 2) == 0 ? 0.18 : -0.18; });
-  return {{"One by 1", 0, {1}, 45},     {"Four by 0.5", 0, four, 85},
-          {"All by 0.18", 0, all, 40},  {"All by ±0.18", 0, alternate, 95},
-          {"One by 1", 0.8, {1}, 13},   {"Four by 0.5", 0.8, four, 20}};
+  const std::vector<double> alternate = Draw::Of(kPooledWidth, [](double j) {
+    return std::fmod(j, 2) == 0 ? 0.18 : -0.18;
+  });
+  return {{"One by 1", 0, {1}, 45},    {"Four by 0.5", 0, four, 85},
+          {"All by 0.18", 0, all, 40}, {"All by ±0.18", 0, alternate, 95},
+          {"One by 1", 0.8, {1}, 13},  {"Four by 0.5", 0.8, four, 20}};
 }
 
 }  // namespace bms

@@ -36,7 +36,7 @@ std::vector<Event> AnswerRows(Mode mode, int width,
                               const std::vector<double>& training,
                               const std::vector<double>& cells);
 
-struct Scene {
+struct ArrayScene {
   struct Truth {
     EventKind kind;
     int64_t index;
@@ -60,7 +60,7 @@ struct Scene {
   int least_of_10;  // In each mode. Below it, the tests fail.
 };
 
-std::vector<Scene> Scenes();
+std::vector<ArrayScene> ArrayScenes();
 
 // Shifts of 32 channels of normal noise, in its deviations.
 struct FaintShift {

@@ -29,4 +29,5 @@ int main() {  // NOLINT(bugprone-exception-escape): a failure should end the
   bms::PrintShapes();
   bms::PrintCounts();
   bms::PrintStreams();
+  bms::PrintChannels();
 }

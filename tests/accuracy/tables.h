@@ -39,6 +39,7 @@ void PrintDays();
 void PrintShapes();
 void PrintCounts();
 void PrintStreams();
+void PrintChannels();
 
 }  // namespace bms
 

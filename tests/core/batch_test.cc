@@ -11,7 +11,7 @@
 namespace bms {
 namespace {
 
-Series Guarded(const std::vector<double>& values) {
+Series GuardedValues(const std::vector<double>& values) {
   Series series(values);
   series.Clean(0);
   return series;
@@ -32,7 +32,7 @@ TEST(Ladder, GivesAChangeToTheShortestWindowThatShowsIt) {
   const std::vector<double> values = Draw(1).Noisy(9000, [](double i) {
     return (i >= 1000 ? 20 : 0) + (i >= 5000 ? 1 : 0);
   });
-  const std::vector<Edge> edges = ClimbLadder(Guarded(values)).edges;
+  const std::vector<Edge> edges = ClimbLadder(GuardedValues(values)).edges;
   ASSERT_EQ(edges.size(), 2);
   EXPECT_EQ(edges[0].place, 1000);
   EXPECT_EQ(edges[0].window, 2);
@@ -49,7 +49,7 @@ TEST(Ladder, JudgesAnEdgeAlikeAnywhereInALongSeries) {
   const auto z2 = [&](int64_t blocks) {
     const std::vector<double> rest(values.begin() + blocks * kNoiseBlock,
                                    values.end());
-    const std::vector<Edge> edges = ClimbLadder(Guarded(rest)).edges;
+    const std::vector<Edge> edges = ClimbLadder(GuardedValues(rest)).edges;
     EXPECT_EQ(edges.size(), 1);
     return edges.at(0).z2;
   };
@@ -59,7 +59,7 @@ TEST(Ladder, JudgesAnEdgeAlikeAnywhereInALongSeries) {
 TEST(Ladder, FindsNoEdgeOnACycleWhoseEverySlopeIsClear) {
   Draw draw(1);
   const std::vector<double> values = draw.Noisy(3000, draw.Cycle(100, 10));
-  const Peaks peaks = ClimbLadder(Guarded(values));
+  const Peaks peaks = ClimbLadder(GuardedValues(values));
   EXPECT_GT(peaks.candidates.size(), 60);
   EXPECT_THAT(peaks.edges, IsEmpty());
 }
@@ -67,13 +67,13 @@ TEST(Ladder, FindsNoEdgeOnACycleWhoseEverySlopeIsClear) {
 TEST(Levels, KeepAndPlaceOnlyTheTrueCandidates) {
   const std::vector<double> values = OneStep(400, 200, 5);
   EXPECT_THAT(
-      Places(FitLevels(Guarded(values), Indices{50, 51, 120, 193, 310})),
+      Places(FitLevels(GuardedValues(values), Indices{50, 51, 120, 193, 310})),
       ElementsAre(200));
 }
 
 TEST(Edges, TakeInTheStaircaseOnTheirFlanks) {
   const std::vector<double> values = SoftEdge();
-  const Series series = Guarded(values);
+  const Series series = GuardedValues(values);
   const Peaks peaks = ClimbLadder(series);
   std::vector<Cut> cuts;
   for (const int place : {270, 285, 298, 312, 330})
@@ -96,7 +96,7 @@ TEST(Wander, ExplainsASlopeButNotAStaircaseOfTheSameRise) {
       cuts.push_back(Cut::At(place));
       cuts.back().z2 = 100;
     }
-    DropWander(Guarded(values), cuts);
+    DropWander(GuardedValues(values), cuts);
     EXPECT_EQ(cuts.size(), stairs ? 9 : 0);
   }
 }

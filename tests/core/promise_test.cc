@@ -113,6 +113,27 @@ TEST(Promise, ACreepThatOutlastsTheReadings) {
   });
 }
 
+// It neither stands out from the rest of the readings, nor is it the rule.
+TEST(Promise, ADriftOverHalfTheReadingsIsNoNoise) {
+  for (const double correlation : {0.0, 0.5}) {
+    ExpectInEveryMode(19, [&](Draw& draw) {
+      const auto run = [&] {
+        const double slope = draw.Shift(0.02, 0.05);
+        const int begin = draw.Whole(500, 800), end = draw.Whole(1300, 1600);
+        double noise = 0;
+        return Draw::Of(1500, [&](double i) {
+          noise = correlation * noise +
+                  std::sqrt(1 - correlation * correlation) * draw.Normal();
+          return noise + slope * std::clamp<double>(i - begin, 0, end - begin);
+        });
+      };
+      return Case{run(), run(), [](const Events& events) {
+                    return !OfKind(events, EventKind::kDrift).empty();
+                  }};
+    });
+  }
+}
+
 TEST(Promise, AveragingIsOneNoiseEventAndNoFlood) {
   ExpectInEveryMode(20, [](Draw& draw) {
     const int span = draw.Whole(6, 24);

@@ -3,13 +3,11 @@
 #include <cstdint>
 #include <string>
 
-#include "bms/names.h"
 #include "tests/fuzz/detector_checks.h"
 
 extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
   for (const bms::Calibration& calibration : bms::TrainedCalibrations()) {
-    bms::WriteSeed(std::string(bms::Name(calibration.profile)),
-                   bms::EncodeCalibration(calibration));
+    bms::WriteSeed(bms::EncodeCalibration(calibration));
   }
   return 0;
 }

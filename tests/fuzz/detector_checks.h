@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <limits>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,22 @@
 
 namespace bms {
 
-// One for each profile, and one that learns.
+// Each reading in every channel, with some noise of the channel's own.
+inline std::vector<double> AsRows(std::span<const double> readings,
+                                  size_t channel_count) {
+  if (channel_count == 0) return {readings.begin(), readings.end()};
+  std::vector<double> cells =
+      SimulateSteps(Noise::kNormal,
+                    static_cast<int64_t>((readings.size() + 1) * channel_count),
+                    0, 1, 3)
+          .values;
+  cells.resize(readings.size() * channel_count);
+  for (size_t i = 0; i < cells.size(); ++i)
+    cells[i] += readings[i / channel_count];
+  return cells;
+}
+
+// One for each profile and one that learns, and two for channels.
 inline const std::vector<Calibration>& TrainedCalibrations() {
   static const std::vector<Calibration> calibrations = [] {
     const std::vector<std::vector<double>> training = {
@@ -30,6 +46,11 @@ inline const std::vector<Calibration>& TrainedCalibrations() {
       trained.push_back(Calibrate(training, options).value());
     }
     trained.push_back(LearningCalibration());
+    CalibrationOptions together;
+    together.detect.channels = {"a", "b", "c"};
+    const std::vector<double> rows = AsRows(training[0], 3);
+    trained.push_back(Calibrate({&rows, 1}, together).value());
+    trained.push_back(LearningCalibration(together).value());
     return trained;
   }();
   return calibrations;
@@ -48,9 +69,12 @@ inline const std::vector<double>& AwkwardReadings() {
 }
 
 // Adds a valid input to the folder that scripts/fuzz.sh names.
-inline void WriteSeed(const std::string& name, const std::string& bytes) {
+inline void WriteSeed(const std::string& bytes) {
+  static int count = 0;
   if (const char* corpus = std::getenv("BMS_FUZZ_CORPUS")) {
-    std::ofstream(std::string(corpus) + "/" + name, std::ios::binary) << bytes;
+    std::ofstream(corpus + ("/seed" + std::to_string(count++)),
+                  std::ios::binary)
+        << bytes;
   }
 }
 
@@ -59,7 +83,7 @@ inline void Exercise(const Calibration& calibration, Detector& detector) {
   if (detector.next_index() > kMaxIndex - 1000) return;
   std::vector<Event> events;
   detector.ReportEveryKind();
-  detector.Push(AwkwardReadings(), events);
+  detector.Push(AsRows(AwkwardReadings(), calibration.channels.size()), events);
   Require(std::isfinite(detector.status().level.value_or(0)),
           "the level is finite");
   Require(Detector::Restore(calibration, detector.Save()).ok(),

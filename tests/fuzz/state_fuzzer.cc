@@ -4,7 +4,6 @@
 #include <span>
 #include <string>
 
-#include "bms/names.h"
 #include "tests/fuzz/detector_checks.h"
 
 extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
@@ -13,12 +12,10 @@ extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
     for (const size_t count : {0, 5, 45, 56, 62, 105, 230, 420}) {
       bms::Detector detector(calibration);
       std::vector<bms::Event> events;
-      detector.Push(std::span(bms::AwkwardReadings()).first(count), events);
-      bms::WriteSeed(
-          std::string(calibration.learns ? "learning"
-                                         : bms::Name(calibration.profile)) +
-              std::to_string(count),
-          detector.Save());
+      detector.Push(bms::AsRows(std::span(bms::AwkwardReadings()).first(count),
+                                calibration.channels.size()),
+                    events);
+      bms::WriteSeed(detector.Save());
     }
   }
   return 0;

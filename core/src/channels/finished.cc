@@ -12,6 +12,18 @@ namespace {
 // Progress is told after every so many rows.
 constexpr size_t kProgressRows = 1024;
 
+// Whether no channel has two readings that differ.
+bool AreConstant(std::span<const double> cells, size_t width) {
+  std::vector<double> firsts(width, NAN);
+  for (size_t i = 0; i < cells.size(); ++i) {
+    if (!std::isfinite(cells[i])) continue;
+    double& first = firsts[i % width];
+    if (std::isnan(first)) first = cells[i];
+    if (cells[i] != first) return false;
+  }
+  return cells.size() > width;
+}
+
 void KeepClearestChanges(size_t count, std::vector<Event>& events) {
   while (static_cast<size_t>(std::ranges::count(events, EventKind::kChange,
                                                 &Event::kind)) > count) {
@@ -51,12 +63,13 @@ absl::StatusOr<Detection> DetectInChannels(std::span<const double> cells,
     return goes_on(fraction / 2);
   };
   const std::vector<double> rows(cells.begin(), cells.end());
+  const size_t width = options.channels.size();
   const absl::StatusOr<Calibration> calibration =
-      CalibrateChannels({&rows, 1}, training);
+      AreConstant(cells, width) ? LearningCalibration(training)
+                                : CalibrateChannels({&rows, 1}, training);
   if (!calibration.ok()) return calibration.status();
 
   Detection detection;
-  const size_t width = options.channels.size();
   const size_t count = cells.size() / width;
   Instrument instrument(*calibration);
   std::vector<Event>& events = detection.events;

@@ -75,28 +75,43 @@ std::vector<double> SampleRows(std::span<const std::vector<double>> training,
   return rows;
 }
 
+// Of the runs of equal readings, those that are longer than one. A stretch in
+// which a channel is stuck so counts only once.
+double RepeatShare(std::span<const double> values) {
+  double runs = 1, repeated = 0;
+  for (size_t i = 1; i < values.size(); ++i) {
+    if (values[i] != values[i - 1]) {
+      ++runs;
+    } else if (i == 1 || values[i - 1] != values[i - 2]) {
+      ++repeated;
+    }
+  }
+  // Only a constant channel has 1.
+  return runs == 1 ? 1 : repeated / (runs + 1);
+}
+
 // Sets what a channel shows by itself. Its spread is all of its noise.
 void Describe(std::span<const double> rows, size_t width, size_t column,
               Channel& channel) {
   std::vector<double> values;
-  double count = 0, repeats = 0, squares = 0;
+  double count = 0;
   for (size_t i = 0; i < rows.size(); i += width) {
     if (std::ranges::all_of(rows.subspan(i, width),
                             [](double x) { return std::isnan(x); }))
       continue;
     ++count;
-    const double value = rows[i + column];
-    if (std::isnan(value)) continue;
-    if (!values.empty()) {
-      repeats += value == values.back() ? 1 : 0;
-      squares += (value - values.back()) * (value - values.back());
-    }
-    values.push_back(value);
+    if (!std::isnan(rows[i + column])) values.push_back(rows[i + column]);
   }
-  const auto present = static_cast<double>(values.size());
-  channel.missing_share = count > 0 ? 1 - present / count : 1;
+  channel.missing_share =
+      count > 0 ? 1 - static_cast<double>(values.size()) / count : 1;
   if (values.empty()) return;
-  channel.repeat_share = present > 1 ? repeats / (present - 1) : 1;
+  channel.repeat_share = RepeatShare(values);
+  if (channel.repeat_share < kFineRepeats)
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+  const auto present = static_cast<double>(values.size());
+  double squares = 0;
+  for (size_t i = 1; i < values.size(); ++i)
+    squares += (values[i] - values[i - 1]) * (values[i] - values[i - 1]);
   channel.spread = StepSd(values, Quantum(values));
   // Where rare steps are all that moves, they are the noise.
   if (channel.spread == 0) channel.spread = std::sqrt(squares / present / 2);
@@ -110,12 +125,14 @@ void Describe(std::span<const double> rows, size_t width, size_t column,
 Steps StepsOf(std::span<const double> rows, std::span<const Channel> channels) {
   Steps steps = {channels.size()};
   for (size_t i = steps.width; i < rows.size(); ++i) {
-    const double spread = channels[i % steps.width].spread;
-    steps.cells.push_back(spread == 0
-                              ? NAN
-                              : std::clamp((rows[i] - rows[i - steps.width]) /
-                                               (std::numbers::sqrt2 * spread),
-                                           -kLargestStep, kLargestStep));
+    const Channel& channel = channels[i % steps.width];
+    const double step = rows[i] - rows[i - steps.width];
+    const bool stuck = step == 0 && channel.repeat_share < kFineRepeats;
+    steps.cells.push_back(
+        channel.spread == 0 || stuck
+            ? NAN
+            : std::clamp(step / (std::numbers::sqrt2 * channel.spread),
+                         -kLargestStep, kLargestStep));
   }
   return steps;
 }

@@ -63,7 +63,8 @@ Shift ShiftAt(const Ledger& ledger, size_t part, const Glance& glance,
 
 std::vector<Shift> ShiftsAt(const Ledger& ledger,
                             std::span<const Glance> glances,
-                            std::span<const Gain> gains, const Site& site) {
+                            std::span<const Gain> gains, const Site& site,
+                            size_t teller) {
   std::vector<Shift> shifts;
   std::vector<Vote> votes;
   for (size_t part = 0; part < glances.size(); ++part) {
@@ -72,7 +73,8 @@ std::vector<Shift> ShiftsAt(const Ledger& ledger,
     if (part == gains.size()) break;
     const double gain = gains[part].value;
     const Vote vote = {shift.size / gain, gain * gain / shift.variance};
-    if (std::isnormal(vote.weight) && std::isfinite(vote.value))
+    if (std::isnormal(vote.weight) && std::isfinite(vote.value) &&
+        part != teller)
       votes.push_back(vote);
   }
   Shift& common = shifts.back();

@@ -40,10 +40,12 @@ Shift ShiftAt(const Ledger& ledger, size_t part, const Glance& glance,
               const Site& site);
 
 // Of every part. What a few channels have moved the common part by is given
-// back to them, and each channel's variance includes its gain's.
+// back to them, as the channels but the `teller` show it. Each channel's
+// variance includes its gain's.
 std::vector<Shift> ShiftsAt(const Ledger& ledger,
                             std::span<const Glance> glances,
-                            std::span<const Gain> gains, const Site& site);
+                            std::span<const Gain> gains, const Site& site,
+                            size_t teller);
 
 struct Suspects {
   std::vector<size_t> channels;  // The clearest first.

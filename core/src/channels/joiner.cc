@@ -67,7 +67,8 @@ void Joiner::Step(bool closing, bool late, std::vector<Event>& events) {
   if (drift_end_ != 0 || bank_.glances().back().warned ||
       rules_.least_shift > 0 || rules_.least_share > 0)
     sight = {};
-  if (moves.empty()) {
+  // A part that has warned will tell its own move, which it sees unclipped.
+  if (moves.empty() && std::ranges::none_of(bank_.glances(), &Glance::warned)) {
     if (std::optional<Word> word = Probe(sight, closing))
       moves.push_back(*std::move(word));
   }

@@ -108,7 +108,7 @@ std::optional<Joiner::Finding> Joiner::Inquire(
   Finding finding = {SiteOf(word, later), {}, {}};
   const Site& site = finding.site;
   std::vector<Shift>& shifts = finding.shifts =
-      ShiftsAt(ledger(), bank_.glances(), gains, site);
+      ShiftsAt(ledger(), bank_.glances(), gains, site, word.part);
   const Shift common = shifts.back();
   const bool drift = word.event.kind == EventKind::kDrift;
   for (size_t part = 0; part < shifts.size(); ++part) {

@@ -21,6 +21,11 @@ constexpr int64_t kLongestTuning = 1024;
 // With fewer channels, their own detectors see as much.
 constexpr double kLeastPooled = 3;
 
+bool IsSound(size_t channel, const Splitter& splitter, const Glance& glance) {
+  return glance.noise != nullptr && !glance.stuck && splitter.trusts(channel) &&
+         splitter.silence(channel) <= kSettle;
+}
+
 double Gap(uint32_t later, uint32_t earlier) {
   return static_cast<int32_t>(later - earlier);
 }
@@ -57,9 +62,7 @@ void Pool::Tune(const Splitter& splitter, std::span<const Glance> glances) {
     const NoiseCurve* noise = glances[j].noise;
     centres_[j] = splitter.offset(j);
     scales_[j] = 0;
-    if (noise == nullptr || glances[j].stuck || !splitter.trusts(j) ||
-        splitter.silence(j) > kSettle)
-      continue;
+    if (!IsSound(j, splitter, glances[j])) continue;
     double lift = 1;
     for (const int window : kPoolWindows)
       lift = std::max(lift, noise->Lift(window));
@@ -88,8 +91,10 @@ Pool::Sight Pool::Look(const Splitter& splitter,
                        std::span<const Glance> glances) {
   const int64_t end = ledger_.end();
   if (end - start_ < kLeastPoolRows) return {};
-  if (end - tuned_ >= std::min(tuned_ - start_, kLongestTuning))
-    Tune(splitter, glances);
+  bool stale = end - tuned_ >= std::min(tuned_ - start_, kLongestTuning);
+  for (size_t j = 0; j < width_; ++j)
+    stale = stale || (scales_[j] > 0 && !IsSound(j, splitter, glances[j]));
+  if (stale) Tune(splitter, glances);
   CatchUp();
   const auto count = static_cast<double>(
       std::ranges::count_if(scales_, [](double scale) { return scale > 0; }));

@@ -17,8 +17,6 @@ constexpr int64_t kOffsetRows = 64;
 // A channel keeps its whole weight up to this power.
 constexpr double kUsualPower = 2;
 constexpr double kMostPower = 1e100;
-// Below this share of repeats, one means that the channel has not measured.
-constexpr double kFineRepeats = 0.1;
 // Weights and their sums stay finite.
 constexpr double kLeastWeight = 1e-290;
 constexpr double kMostWeight = 1e290;

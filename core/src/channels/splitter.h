@@ -17,6 +17,9 @@
 
 namespace bms {
 
+// Below this share of repeats, one means that the channel has not measured.
+inline constexpr double kFineRepeats = 0.1;
+
 // A missing cell is NaN, and the others are at most kLargestReading.
 double CleanCell(double cell);
 

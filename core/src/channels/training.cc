@@ -31,6 +31,27 @@ std::vector<std::vector<std::vector<double>>> SplitTraining(
   return series;
 }
 
+bool AnyMoves(std::span<const Channel> channels) {
+  return std::ranges::any_of(
+      channels, [](const Channel& channel) { return channel.spread > 0; });
+}
+
+std::vector<double> Present(std::span<const double> values) {
+  std::vector<double> present;
+  std::ranges::copy_if(values, std::back_inserter(present),
+                       [](double x) { return std::isfinite(x); });
+  return present;
+}
+
+// The level that some values begin with.
+double FirstLevel(std::span<const double> values) {
+  constexpr size_t kMostFirst = 200;
+  constexpr size_t kFirstOf = 10;
+  return values.empty() ? 0
+                        : Median(values.first(std::clamp<size_t>(
+                              values.size() / kFirstOf, 1, kMostFirst)));
+}
+
 void Summarise(Calibration& calibration) {
   CalibrationSummary& summary = calibration.summary;
   std::vector<double> shifts;
@@ -47,8 +68,7 @@ void Summarise(Calibration& calibration) {
   summary.false_alarms_per_million = calibration.false_alarm_budget;
   summary.text += fmt::format(
       " All this is of the common part of {} channels, which has a third of "
-      "the "
-      "false-alarm budget.",
+      "the false-alarm budget.",
       calibration.channels.size());
   if (!shifts.empty())
     summary.text += fmt::format(
@@ -83,6 +103,11 @@ absl::StatusOr<Calibration> CalibrateChannels(
       return status;
   }
   std::vector<Channel> channels = MeasureGains(training, names);
+  if (!AnyMoves(channels)) {
+    return absl::InvalidArgumentError(
+        "every channel is constant or empty, so the training has no noise to "
+        "set a threshold by; train on rows that differ");
+  }
   const auto series = SplitTraining(training, channels);
 
   size_t done = 0;
@@ -129,20 +154,19 @@ absl::StatusOr<Parts> SplitRows(const Calibration& calibration,
       std::move(series.back()[0]), std::vector<double>(cells.size()), {}};
   for (size_t j = 0; j < names.size(); ++j) {
     const std::vector<double>& own = series[j][0];
-    std::vector<double> present;
-    std::ranges::copy_if(own, std::back_inserter(present),
-                         [](double x) { return !std::isnan(x); });
-    // The usual level is the one that the rows begin with.
-    constexpr size_t kFirstRows = 200;
-    const double level = present.empty()
-                             ? 0
-                             : Median(std::span(present).first(
-                                   std::min(present.size(), kFirstRows)));
+    const std::vector<double> present = Present(own);
+    const double level =
+        calibration.learns ? FirstLevel(present) : channels[j].level;
     for (size_t i = 0; i < own.size(); ++i)
       parts.own[i * names.size() + j] = own[i] - level;
     parts.noise_sd.push_back(channels[j].own.ladder.empty()
                                  ? StepSd(present, Quantum(present))
                                  : channels[j].own.noise_sd);
+  }
+  for (size_t i = 0; !AnyMoves(channels) && i < parts.common.size(); ++i) {
+    const std::vector<double> present =
+        Present(cells.subspan(i * names.size(), names.size()));
+    if (!present.empty()) parts.common[i] = Mean(present);
   }
   return parts;
 }

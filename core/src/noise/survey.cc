@@ -38,6 +38,13 @@ constexpr double kLeastUps = 2;
 // mean of separate ones would have.
 constexpr double kMedianLoss = 3;
 
+// A stretch has a slope of its own if that explains this share of the
+// differences' variance, with this z², and leaves at most so many times their
+// size at the rung below.
+constexpr double kBendShare = 0.6;
+constexpr double kBendBar = 20;
+constexpr double kBendRest = 1.4;
+
 struct Difference {
   int from, middle, to;  // Bounds.
   double d;
@@ -171,11 +178,45 @@ void TakeOutClearSlope(std::span<Difference> run, double least) {
   for (Difference& each : run) each.d -= median;
 }
 
-// Each run of differences between two breaks has a slope of its own.
-void TakeOutClearSlopes(std::span<Difference> all, double least) {
+// A drift that fills about half of a run neither stands out nor gives the
+// median. Its ends are where the running sum of the differences is farthest out
+// (Olshen et al. 2004). Returns whether there are any.
+bool MarkBends(std::span<const Difference> run, double below, Breaks& breaks) {
+  const auto count = static_cast<double>(run.size());
+  if (count * -std::log(1 - kBendShare) < kBendBar / 2) return false;
+  double mean = 0;
+  for (const Difference& each : run) mean += each.d / count;
+  double sum = 0, squares = 0, least = 0, most = 0, white = 0;
+  size_t first = 0, last = 0;
+  for (size_t i = 0; i < run.size(); ++i) {
+    sum += run[i].d - mean;
+    squares += (run[i].d - mean) * (run[i].d - mean);
+    white += run[i].white * run[i].white;
+    if (sum < least) least = sum, first = i + 1;
+    if (sum > most) most = sum, last = i + 1;
+  }
+  if (first > last) std::swap(first, last);
+  const auto inside = static_cast<double>(last - first);
+  if (inside == 0 || inside == count) return false;
+  const double rest =
+      squares - (most - least) * (most - least) / inside / (1 - inside / count);
+  if (rest > (1 - kBendShare) * squares ||
+      rest > std::pow(kBendRest * below, 2) * white ||
+      count / 2 * std::log(squares / rest) < kBendBar)
+    return false;
+  for (const size_t end : {first, last}) {
+    if (end >= kLeastForSlope && end + kLeastForSlope <= run.size())
+      breaks.Mark(run[end].middle, run[end].middle);
+  }
+  return true;
+}
+
+// Calls `visit` with each run of differences between two breaks.
+template <typename Visit>
+void ForEachRun(std::span<Difference> all, Visit visit) {
   for (size_t begin = 0, i = 1; i <= all.size(); ++i) {
     if (i < all.size() && all[i].to > all[i - 1].from) continue;
-    TakeOutClearSlope(all.subspan(begin, i - begin), least);
+    visit(all.subspan(begin, i - begin));
     begin = i;
   }
 }
@@ -226,7 +267,16 @@ void Survey::Add(const Track& track, int from, int to, double grain,
     const double window = 1 << rung;
     const double below = rung == 0 ? 1 : own[rung - 1].size;
     Differences(track, from, to, window, slopes, breaks, all);
-    TakeOutClearSlopes(all, below);
+    bool bent = false;
+    ForEachRun(all, [&](std::span<const Difference> run) {
+      if (rung > kFirstGentleRung && slopes == kUnlessClear)
+        bent = MarkBends(run, below, breaks) || bent;
+    });
+    if (bent) {
+      breaks.Sort();
+      Differences(track, from, to, window, slopes, breaks, all);
+    }
+    ForEachRun(all, [&](auto run) { TakeOutClearSlope(run, below); });
     const bool moved =
         !all.empty() &&
         MarkMoves(all, below, kChanceGrains * grain / track.unit() / window,
@@ -244,7 +294,7 @@ void Survey::Add(const Track& track, int from, int to, double grain,
       sums.size =
           std::max({size, std::min(1.0, kChanceMargin * size), below / 2});
     }
-    return moved;
+    return moved || bent;
   };
   bool again = false;
   for (int rung = 0; rung < NoiseCurve::kRungs; ++rung)
