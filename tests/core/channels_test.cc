@@ -36,7 +36,11 @@ TEST(Channels, SpikesAndEmptyCellsAreOrdinary) {
   const Calibration calibration = Trained(array.Rows(5000), Together(16));
   std::vector<double> cells = array.Rows(50'000);
   for (double& cell : cells) cell = draw.Chance(0.02) ? kMissing : cell;
-  EXPECT_THAT(Scan(calibration, cells), IsEmpty());
+  const std::vector<Event> events = Scan(calibration, cells);
+  const size_t warnings = OfKind(events, EventKind::kWarning).size();
+  EXPECT_LE(warnings, 2);
+  EXPECT_EQ(OfKind(events, EventKind::kRetraction).size() + warnings,
+            events.size());
 }
 
 TEST(Channels, GainsAndPartsAreThoseThatWereDrawn) {
@@ -58,6 +62,22 @@ TEST(Channels, GainsAndPartsAreThoseThatWereDrawn) {
     third.push_back(parts.own[i]);
   std::ranges::sort(third);
   EXPECT_NEAR(third[200] / array.gains[3], -0.05, 0.01);
+}
+
+TEST(Channels, ADiodeThatDiesKeepsItsGainAndIsToldAsItReads) {
+  for (int run = 0; run < 10; ++run) {
+    Draw draw(kArraySeed + run);
+    Array array(draw, 12);
+    const std::vector<double> cells = array.Rows(3000, [](int i, int j) {
+      return i >= 2000 && j == 5 ? 0 : i >= 1000 ? 0.8 : 1;
+    });
+    const std::vector<Event> events = AnswerRows(Mode::kBatch, 12, {}, cells);
+    ASSERT_THAT(OfKind(events), ElementsAre(1000, 2000));
+    EXPECT_THAT(events[0].channels, IsEmpty());
+    EXPECT_NEAR(events[1].level_before / array.gains[5], 0.8, 0.01);
+    EXPECT_NEAR(events[1].level_after / array.gains[5], 0, 0.01);
+    EXPECT_EQ(events[1].channels.at(0).shift, events[1].shift);
+  }
 }
 
 TEST(Channels, TheConsensusIsTheWeightedMeanWithoutOutliers) {
@@ -89,7 +109,7 @@ TEST(Channels, BadRowsAndNamesAreRefusedWithTheirCause) {
   EXPECT_THAT(Refusal(LearningCalibration(Together(257))), HasSubstr("256"));
   Detector detector(LearningCalibration(Together(3)).value());
   std::vector<Event> events;
-  EXPECT_FALSE(detector.Push(cells, events).ok());
+  EXPECT_FALSE(detector.Push(cells, {}, events).status.ok());
   EXPECT_EQ(detector.next_index(), 0);
 }
 

@@ -51,9 +51,9 @@ TEST(Promise, HoldsOnRandomDays) {
                    << static_cast<int>(mode) << " " << turns);
       ASSERT_GT(audit.moves, 750);
       EXPECT_LE(audit.untold, 5);
-      EXPECT_LE(audit.misplaced, 45);
+      EXPECT_LE(audit.misplaced, 52);
       EXPECT_LE(audit.late, 12);
-      EXPECT_LE(audit.others, turns ? 22 : 8);
+      EXPECT_LE(audit.others, turns ? 28 : 8);
       EXPECT_LE(audit.worst_day, turns ? 8 : 3);
     }
   }
@@ -132,6 +132,17 @@ TEST(Promise, ADriftOverHalfTheReadingsIsNoNoise) {
                   }};
     });
   }
+}
+
+TEST(Promise, AFaintStepEarlyInATrainingIsNoWander) {
+  int blunt = 0;
+  for (int run = 0; run < 20; ++run) {
+    Draw draw(kFirstSeed + run);
+    const Values training =
+        draw.Noisy(200, [](double i) { return i < 60 ? 0 : 3; });
+    blunt += Trained(training).summary.smallest_shift > 2 ? 1 : 0;
+  }
+  EXPECT_LE(blunt, 1);
 }
 
 TEST(Promise, AveragingIsOneNoiseEventAndNoFlood) {

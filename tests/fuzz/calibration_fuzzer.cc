@@ -7,7 +7,7 @@
 
 extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
   for (const bms::Calibration& calibration : bms::TrainedCalibrations()) {
-    bms::WriteSeed(bms::EncodeCalibration(calibration));
+    bms::WriteSeed("calibration", bms::EncodeCalibration(calibration));
   }
   return 0;
 }

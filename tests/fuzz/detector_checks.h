@@ -69,10 +69,10 @@ inline const std::vector<double>& AwkwardReadings() {
 }
 
 // Adds a valid input to the folder that scripts/fuzz.sh names.
-inline void WriteSeed(const std::string& bytes) {
+inline void WriteSeed(const std::string& name, const std::string& bytes) {
   static int count = 0;
   if (const char* corpus = std::getenv("BMS_FUZZ_CORPUS")) {
-    std::ofstream(corpus + ("/seed" + std::to_string(count++)),
+    std::ofstream(corpus + ("/" + name + "-" + std::to_string(count++)),
                   std::ios::binary)
         << bytes;
   }

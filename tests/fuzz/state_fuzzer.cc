@@ -15,7 +15,7 @@ extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
       detector.Push(bms::AsRows(std::span(bms::AwkwardReadings()).first(count),
                                 calibration.channels.size()),
                     events);
-      bms::WriteSeed(detector.Save());
+      bms::WriteSeed("state", detector.Save());
     }
   }
   return 0;

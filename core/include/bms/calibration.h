@@ -105,7 +105,7 @@ struct Calibration {
   std::optional<double> error_code;
   // Channels that are judged together. The figures above are then those of
   // their common part, but the budget is the whole instrument's.
-  std::vector<Channel> channels = {};
+  std::vector<Channel> channels;
 };
 
 // A reading is the channel's own part, plus its gain times the common part's
@@ -117,7 +117,7 @@ struct Channel {
   double gain = 0;
   double gain_error = 0;  // Its standard error.
   double spread = 0;  // Its noise, by which it is weighed in the common part.
-  // The shares of its cells that were empty, and that repeated the last.
+  // The shares of its cells that were empty, and of its values that repeated.
   double missing_share = 0;
   double repeat_share = 0;
   Calibration own = {};  // Of its own part. It learns if that never moved.

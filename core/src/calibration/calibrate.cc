@@ -89,9 +89,11 @@ std::vector<Stretch> MovesOf(const Fit& fit) {
   std::vector<Stretch> moves;
   for (size_t k = 0; k < fit.cuts.size(); ++k) {
     const Cut& cut = fit.cuts[k];
-    if (cut.width > 0 || !fit.readout ||
-        std::min(fit.series->Level(fit.cuts, k).size(),
-                 fit.series->Level(fit.cuts, k + 1).size()) >= kNoiseBlock)
+    const bool thick =
+        (k > 0 && fit.series->Level(fit.cuts, k).size() < kNoiseBlock) ||
+        (k + 1 < fit.cuts.size() &&
+         fit.series->Level(fit.cuts, k + 1).size() < kNoiseBlock);
+    if (cut.width > 0 || !fit.readout || !thick)
       moves.push_back({cut.begin, cut.end});
   }
   if (!fit.readout) return moves;

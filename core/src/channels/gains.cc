@@ -10,6 +10,7 @@
 #include "channels/consensus.h"
 #include "channels/splitter.h"
 #include "constants.h"
+#include "readings/line.h"
 #include "readings/places.h"
 #include "readings/scale.h"
 
@@ -209,6 +210,45 @@ std::vector<double> OthersOf(const Steps& steps,
   return others;
 }
 
+// The cells before a channel's slope first changes, as it does when the channel
+// dies. Blocks in which the others hardly fluctuate say nothing.
+size_t SoundCells(const Steps& steps, std::span<const double> others,
+                  size_t column) {
+  constexpr size_t kGainBlock = 128;
+  struct Sums {
+    double slope() const { return product / power; }
+    double variance() const {
+      return kStepOverlap * (squares - slope() * product) / count / power;
+    }
+    double count = 0, product = 0, power = 0, squares = 0;
+  };
+  const size_t block = kGainBlock * steps.width;
+  std::vector<Sums> blocks(others.size() / block);
+  double power = 0;
+  for (size_t i = column; i < blocks.size() * block; i += steps.width) {
+    const double x = others[i], y = steps.cells[i];
+    if (!(std::abs(x) <= kEvident && std::abs(y) <= kEvident)) continue;
+    Sums& sums = blocks[i / block];
+    sums = {sums.count + 1, sums.product + x * y, sums.power + x * x,
+            sums.squares + y * y};
+    power += x * x;
+  }
+  Sums all;
+  size_t last = 0;  // The block that may hold the beginning of the change.
+  for (size_t k = 0; k < blocks.size(); ++k) {
+    const Sums& next = blocks[k];
+    if (2 * next.power * static_cast<double>(blocks.size()) <= power) continue;
+    if (all.count > 0 &&
+        ZSquared(next.slope() - all.slope(), next.variance() + all.variance()) >
+            kEvident * kEvident)
+      return last * block;
+    last = all.count > 0 ? k : k + 1;
+    all = {all.count + next.count, all.product + next.product,
+           all.power + next.power, all.squares + next.squares};
+  }
+  return others.size();
+}
+
 // By least squares, without the steps that the last slope leaves far out.
 Loading Refit(const Steps& steps, std::span<const double> others, size_t column,
               double slope) {
@@ -241,7 +281,9 @@ void FitGains(const Steps& steps, std::span<const double> direction,
   for (int round = 0; round < kGainRounds; ++round) {
     const std::vector<double> others = OthersOf(steps, loadings);
     for (size_t j = 0; j < steps.width; ++j)
-      loadings[j] = Refit(steps, others, j, loadings[j].slope);
+      loadings[j] =
+          Refit(steps, std::span(others).first(SoundCells(steps, others, j)), j,
+                loadings[j].slope);
   }
   std::vector<double> ratios;
   for (size_t j = 0; j < steps.width; ++j) {

@@ -24,6 +24,23 @@ void Herald::KeepInOrder(Event& event, int64_t last) const {
   if (event.kind == EventKind::kWarning) event.index_low = event.index;
 }
 
+// An own part lacks what the common part had departed by. With that, its levels
+// are those of the channel's readings.
+void Herald::AddExcerptAndLevels(size_t part, Event& event) const {
+  const Ledger& ledger = bank_.ledger();
+  const int64_t row = ledger.RowOf(event.index);
+  if (event.excerpt.values.empty()) event.excerpt = ledger.Around(part, row);
+  const std::vector<double> common =
+      ledger.Values(bank_.common(), std::max(ledger.begin(), row - kSettle),
+                    std::min(ledger.end(), row + kSettle));
+  if (part == bank_.common() || common.empty()) return;
+  const double lent = CleanCell(bank_.splitter().ShareOf(part, Median(common)));
+  if (std::isnan(lent)) return;
+  event.level_before += lent;
+  event.level_after += lent;
+  for (double& value : event.excerpt.values) value += lent;
+}
+
 void Herald::Report(Word word, std::vector<Event>& events) {
   const Ledger& ledger = bank_.ledger();
   Event& event = word.event;
@@ -47,8 +64,7 @@ void Herald::Report(Word word, std::vector<Event>& events) {
   } else {
     Retract(events);
   }
-  if (event.excerpt.values.empty())
-    event.excerpt = ledger.Around(word.part, ledger.RowOf(event.index));
+  AddExcerptAndLevels(word.part, event);
   events.push_back(std::move(event));
 }
 
@@ -67,7 +83,7 @@ void Herald::Retract(std::vector<Event>& events) {
   SetLevels(level_, level_ + shift.size, event);
   event.log_r = scorer_.LogScore(shift.z2());
   event.log_c = log_c_;
-  event.excerpt = ledger.Around(part, row);
+  AddExcerptAndLevels(part, event);
   event.common = part == bank_.common();
   if (!*event.common)
     event.channels = {{calibration_.channels[part].name, event.shift}};

@@ -34,6 +34,7 @@ class Herald {
 
  private:
   void KeepInOrder(Event& event, int64_t last) const;
+  void AddExcerptAndLevels(size_t part, Event& event) const;
 
   const Bank& bank_;
   const Calibration& calibration_;

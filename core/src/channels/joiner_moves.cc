@@ -180,16 +180,16 @@ Word Joiner::Describe(Word word, const Finding& finding) const {
     SetLevels(shift.before, shift.before + whole * shift.size, event);
     event.excerpt = {};
   }
+  // A channel's own detector misses the share that the common part took.
+  if (const Shift& shift = finding.shifts[lead];
+      lead == word.part && lead < width() && !drift &&
+      shift.z2() >= kClear * kClear && shift.size * event.shift > 0)
+    SetLevels(event.level_before, event.level_before + shift.size, event);
   event.common = finding.common;
-  for (const size_t j : named) {
-    const Shift& shift = finding.shifts[j];
-    const bool measured =
-        j != word.part || (!drift && shift.z2() >= kClear * kClear);
+  for (const size_t j : named)
     event.channels.push_back(
-        {calibration_.channels[j].name, measured    ? whole * shift.size
-                                        : j == lead ? event.shift
-                                                    : whole * shift.size});
-  }
+        {calibration_.channels[j].name,
+         j == lead ? event.shift : whole * finding.shifts[j].size});
   word.part = lead;
   return word;
 }

@@ -16,6 +16,8 @@ namespace {
 constexpr int64_t kOffsetRows = 64;
 // A channel keeps its whole weight up to this power.
 constexpr double kUsualPower = 2;
+// From this slack on, a channel's offset is on its way to another level.
+constexpr double kCalmSlack = 2;
 constexpr double kMostPower = 1e100;
 // Weights and their sums stay finite.
 constexpr double kLeastWeight = 1e-290;
@@ -67,6 +69,7 @@ std::span<const double> Splitter::Split(std::span<const double> row) {
   if (same) return parts_;
   const double departure = Depart();
   parts_.back() = CleanCell(mean_level_ + departure);
+  strides_.clear();
   for (size_t j = 0; j < row_.size(); ++j) {
     const Fixed& channel = fixed_[j];
     const bool silent = std::isnan(row_[j]) || (channel.constant && Repeats(j));
@@ -86,11 +89,17 @@ std::span<const double> Splitter::Split(std::span<const double> row) {
     latest_[j] = row_[j];
     held_[j] = parts_[j];
   }
+  HoldSum();
   return parts_;
 }
 
 double Splitter::Slack(size_t channel) const {
   return std::max(1.0, powers_[channel] / kUsualPower);
+}
+
+double Splitter::Weight(size_t channel) const {
+  const double sureness = fixed_[channel].gain / fixed_[channel].spread;
+  return std::clamp(sureness * sureness, kLeastWeight, kMostWeight);
 }
 
 double Splitter::Depart() {
@@ -100,11 +109,9 @@ double Splitter::Depart() {
     if (std::isnan(row_[j]) || channel.gain == 0 || !trusts(j) ||
         (channel.fine && Repeats(j)))
       continue;
-    const double sureness = channel.gain / channel.spread;
     votes_.push_back({std::clamp((row_[j] - offsets_[j]) / channel.gain,
                                  -kLargestPart, kLargestPart),
-                      std::clamp(sureness * sureness / Slack(j), kLeastWeight,
-                                 kMostWeight)});
+                      std::max(Weight(j) / Slack(j), kLeastWeight)});
   }
   if (votes_.empty()) return NAN;
   const double departure = Consensus(votes_, 2 * kClip, departure_);
@@ -124,10 +131,25 @@ void Splitter::Follow(size_t channel) {
   if (const double most = kClip * kClip * Slack(channel);
       distance * distance > most)
     distance = std::copysign(std::sqrt(most), distance);
-  offsets_[channel] += distance * spread / static_cast<double>(count);
+  const double stride = distance * spread / static_cast<double>(count);
+  offsets_[channel] += stride;
+  if (trusts(channel) && Slack(channel) < kCalmSlack)
+    strides_.emplace_back(channel, stride);
   double& power = powers_[channel];
   power = std::min(power + (distance * distance - power) * 2 / kOffsetRows,
                    kMostPower);
+}
+
+// Each spike would otherwise nudge the sum, and all own parts would wander.
+void Splitter::HoldSum() {
+  double sum = 0, weight = 0;
+  for (const auto& [j, stride] : strides_) {
+    sum += Weight(j) * (stride / fixed_[j].gain);
+    weight += Weight(j);
+  }
+  if (!std::isfinite(sum / weight)) return;
+  for (const auto& [j, stride] : strides_)
+    offsets_[j] = CleanCell(offsets_[j] - fixed_[j].gain * (sum / weight));
 }
 
 void Splitter::Rebase(size_t channel, double level) {

@@ -1,14 +1,15 @@
 // Takes each row apart, into its common part and the channels' own parts.
 //
 // The common part is the consensus of the channels, each less its offset and
-// over its gain. Offsets follow the own parts slowly, which leaves their
-// weighted sum alone, so the common part does not wander. A channel that is far
-// from its offset loses weight until the offset has caught up.
+// over its gain. Offsets follow the own parts slowly, and their
+// weighted sum is held, so the common part does not wander. A channel that is
+// far from its offset loses weight until the offset has caught up.
 
 #ifndef BMS_CORE_CHANNELS_SPLITTER_H_
 #define BMS_CORE_CHANNELS_SPLITTER_H_
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "bms/calibration.h"
@@ -35,6 +36,10 @@ class Splitter {
   std::span<const double> Split(std::span<const double> row);
 
   double offset(size_t channel) const { return offsets_[channel]; }
+  // What a channel reads beyond its own part, at this level of the common part.
+  double ShareOf(size_t channel, double common) const {
+    return fixed_[channel].gain * (common - mean_level_);
+  }
   // Whether the channel counts in the common part.
   bool trusts(size_t channel) const { return trusted_[channel] != 0; }
   // The rows for which it has been missing, or constant as in the training.
@@ -59,6 +64,9 @@ class Splitter {
   // How far the common part is from the calibration's, or NaN.
   double Depart();
   void Follow(size_t channel);
+  // Takes back what this row's strides have added to the offsets' weighted sum.
+  void HoldSum();
+  double Weight(size_t channel) const;
   // The square of the channel's noise, in units of its spread.
   double Slack(size_t channel) const;
   bool Repeats(size_t channel) const {
@@ -79,6 +87,8 @@ class Splitter {
   std::vector<double> row_;
   std::vector<double> parts_;
   std::vector<Vote> votes_;
+  std::vector<std::pair<size_t, double>>
+      strides_;  // Of calm channels' offsets.
 };
 
 }  // namespace bms
