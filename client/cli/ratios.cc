@@ -18,7 +18,7 @@ constexpr size_t kPreviewRows = 1000;
 
 template <typename T>
 void MoveToEnd(size_t column, std::span<T> row) {
-  std::ranges::rotate(row.subspan(column), row.begin() + column + 1);
+  std::rotate(row.begin() + column, row.begin() + column + 1, row.end());
 }
 
 }  // namespace

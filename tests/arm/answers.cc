@@ -84,12 +84,7 @@ void PrintAnswers(const std::string& name, const std::vector<double>& training,
               values);
 }
 
-}  // namespace
-}  // namespace bms
-
-// NOLINTNEXTLINE(bugprone-exception-escape): a failure should end the run.
-int main() {
-  using namespace bms;
+void PrintEveryAnswer() {
   for (uint64_t seed = 0; seed < kSeeds; ++seed) {
     const Day day = Day::Draw(seed, seed % 2 == 1);
     PrintAnswers(fmt::format("day {}", seed), day.training, day.values);
@@ -108,3 +103,9 @@ int main() {
                  together);
   }
 }
+
+}  // namespace
+}  // namespace bms
+
+// NOLINTNEXTLINE(bugprone-exception-escape): a failure should end the run.
+int main() { bms::PrintEveryAnswer(); }

@@ -91,7 +91,7 @@ std::string CountReadings(int64_t count, int64_t missing, int64_t spikes,
   std::vector<std::string> parts;
   if (missing > 0) parts.push_back(Grouped(missing) + " missing");
   if (spikes > 0) parts.push_back(Count(spikes, "spike"));
-  const std::string all =
+  std::string all =
       channels == 0 ? Count(count, "reading")
                     : Count(count, "row") + " of " + Count(channels, "channel");
   if (parts.empty()) return all;

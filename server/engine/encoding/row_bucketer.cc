@@ -133,7 +133,8 @@ std::vector<OwnPart> RowBucketer::OwnParts(
   // Noise that was measured on averages is that much smaller than a reading's.
   double rows_in_run = 1;
   if (calibration.learns && !runs_.empty()) {
-    rows_in_run = static_cast<double>(runs_[runs_.size() / 2].count);
+    const Bucket& middle = runs_[runs_.size() / 2];
+    rows_in_run = static_cast<double>(middle.count);
   }
   std::vector<OwnPart> own;
   for (size_t c = 0; c < width_; ++c) {
