@@ -122,23 +122,24 @@ def test_rows_come_back_bit_for_bit_through_packing_gaps_and_trimming(start):
     rows = quiet_rows(6000, 3)
     rows[::97, 1] = np.resize([np.nan, -0.0, np.inf, 5e-324, -1e308, 0.1 + 0.2], 62)
     times = 1.75e9 + np.arange(6010) / 4
-    send_rows(stub, "s", rows[:5000], 170, times[:5000], learn=True, channels=diodes(3))
+    send_rows(stub, "s", rows[:4950], 170, times[:4950], learn=True, channels=diodes(3))
     writer = Ingest(stub, "s")
-    writer.send(5010, rows[5000:].ravel().tolist(), width=3, times=times[5010:], after_gap=True)
+    # Too many to leave to a replay, so that all can be packed and trimmed.
+    writer.send(4960, rows[4950:].ravel().tolist(), width=3, times=times[4960:], after_gap=True)
     writer.finish()
     wait_for(lambda: 0 < server.metric("bms_kept_readings_bytes") < rows.nbytes * 0.8, "packing")
 
-    sent = np.insert(rows, [5000] * 10, np.nan, axis=0)
+    sent = np.insert(rows, [4950] * 10, np.nan, axis=0)
     got, pages = read_back(stub, "s", page_size=700)
     assert got.tobytes() == sent.tobytes() and len(pages[0].times) == 700
     got, pages = read_back(stub, "s", channel="d1", range={"since": times[10], "until": times[90]})
     assert got.tobytes() == sent[10:90, 1].tobytes()
     assert (pages[0].channels, pages[0].times) == (["d1"], list(times[10:90]))
 
-    server.flags += ["--keep-readings", "40KiB"]  # Of which the rows to replay take 32.
+    server.flags += ["--keep-readings", "16KiB"]
     server.restart()
     stub = server.stub()
-    wait_for(lambda: 0 < server.metric("bms_kept_readings_bytes") <= 40 * 1024, "trimming")
+    wait_for(lambda: 0 < server.metric("bms_kept_readings_bytes") <= 16 * 1024, "trimming")
     stream = get_stream(stub, "s")
     assert stream.kept_from_coordinate == times[stream.kept_from_index] > times[0]
     assert read_back(stub, "s")[0].tobytes() == sent[stream.kept_from_index:].tobytes()
