@@ -249,7 +249,8 @@ class HeatMap:
 @pytest.mark.parametrize("command, channel_flag", [
     ("detect array.csv --together", "--plot-channel"),
     ("scan array.csv --together", "--plot-channel"),
-    ("calibrate array.csv --together --out made.json", "--plot-channel"),
+    # A channel's usual level is then the calibration's, which the quiet rows settle.
+    ("calibrate array.csv quiet.csv quiet.csv --together --out made.json", "--plot-channel"),
     ("readings s", "--channel"),
 ])
 def test_a_plot_has_the_common_part_above_a_heat_map_or_one_channel(
