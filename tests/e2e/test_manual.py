@@ -1,13 +1,30 @@
-"""The manual pages and the completion that the build writes, as man and bash take them."""
+"""The links of the manual, and the manual pages and completion that the build writes."""
 
 import re
 import subprocess
 
 import pytest
 
-from support.system import BIN
+from support.system import BIN, ROOT
 
 SHARE = BIN.parent / "share"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere_and_every_page_and_picture_is_linked():
+    broken, linked = [], set()
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = (page.parent / path).resolve() if path else page
+            linked.add(target)
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert broken == []
+    assert set((ROOT / "docs").rglob("*.*")) - linked == set()
 
 
 def flags_in_help(program, *path):
