@@ -54,7 +54,8 @@ def stream(kinds: str, calibrated: bool) -> Way:
             run(BIN / "bms", "calibrate", training, "--out", work / "calibration.json")
             flags += ["--calibration-file", work / "calibration.json"]
         lines = run(BIN / "bms", "scan", write(work / "log.csv", log), *flags).splitlines()
-        return int(json.loads(lines[0])["detected_at_index"]) + 1 - HISTORY if lines else np.inf
+        day = json.loads(lines[0])["detected_at_index"] + 1 - HISTORY if lines else np.inf
+        return day if day < YEAR else np.inf  # The file's end closes the stream. A year's does not.
 
     return lambda logs, work: np.array([days(log, work) for log in logs.T])
 
@@ -71,6 +72,7 @@ def main(runs: int = 100) -> None:
     quiet = np.random.default_rng(1).normal(100, NOISE, (HISTORY + YEAR, runs))
     print("Readings until it is told: the median, and the most of nine runs in ten")
     print(f"| | {' | '.join(FAULTS)} | Quiet years of {runs} with a false alarm |")
+    print("|---" * (len(FAULTS) + 2) + "|")
     with tempfile.TemporaryDirectory() as work:
         for name, way in WAYS.items():
             false = np.isfinite(way(quiet, Path(work)))
@@ -79,7 +81,7 @@ def main(runs: int = 100) -> None:
                 # A run with a false alarm could seem to tell a fault sooner than it does.
                 logs = quiet[:, ~false] + np.pad(fault, (HISTORY, 0))[:, None]
                 median, most = np.quantile(way(logs, Path(work)), [0.5, 0.9], method="higher")
-                cells.append(f"{median:g} ({most:g})")
+                cells.append(f"{median:g} ({most:g})".replace("inf", "not in the year"))
             print(f"| {name} | {' | '.join(cells)} | {false.sum()} |", flush=True)
 
 
