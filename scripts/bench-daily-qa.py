@@ -81,7 +81,7 @@ def main(runs: int = 100) -> None:
                 # A run with a false alarm could seem to tell a fault sooner than it does.
                 logs = quiet[:, ~false] + np.pad(fault, (HISTORY, 0))[:, None]
                 median, most = np.quantile(way(logs, Path(work)), [0.5, 0.9], method="higher")
-                cells.append(f"{median:g} ({most:g})".replace("inf", "not in the year"))
+                cells.append(f"{median:g} ({most:g})".replace("inf", "none"))
             print(f"| {name} | {' | '.join(cells)} | {false.sum()} |", flush=True)
 
 
