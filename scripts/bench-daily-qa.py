@@ -55,7 +55,8 @@ def stream(kinds: str, calibrated: bool) -> Way:
             flags += ["--calibration-file", work / "calibration.json"]
         lines = run(BIN / "bms", "scan", write(work / "log.csv", log), *flags).splitlines()
         day = json.loads(lines[0])["detected_at_index"] + 1 - HISTORY if lines else np.inf
-        return day if day < YEAR else np.inf  # The file's end closes the stream. A year's does not.
+        # The last reading closes the stream, which a year's end would not.
+        return float(day if day < YEAR else np.inf)
 
     return lambda logs, work: np.array([days(log, work) for log in logs.T])
 
