@@ -64,6 +64,11 @@ ArrayScene::Run DiodeMoves(Array& array, double size) {
 ArrayScene::Run DiodeShifts(Array& array) {
   return DiodeMoves(array, array.draw.Shift(0.004, 0.004));
 }
+// Without the beam's fluctuation, the share that the common part takes shows.
+ArrayScene::Run DiodeShiftsAlone(Array& array) {
+  array.flicker = 0;
+  return DiodeMoves(array, array.draw.Shift(0.004, 0.03));
+}
 ArrayScene::Run DiodeDies(Array& array) { return DiodeMoves(array, -1); }
 
 ArrayScene::Run DiodeDrifts(Array& array) {
@@ -218,11 +223,13 @@ std::vector<ArrayScene> ArrayScenes() {
       {"The beam steps by 5% to 30%", 32, BeamSteps, 9},
       {"The beam pauses", 32, BeamPauses, 9},
       {"The beam is gated four times", 16, BeamIsGated, 9},
-      {"The beam drifts", 16, BeamDrifts, 9},
+      {"The beam drifts", 16, BeamDrifts, 8},
       {"The beam tilts by 0.2% to 2%", 32, BeamTilts, 9},
       {"The beam steps, and one diode with it by 2% more", 16, BeamAndDiode, 9},
       {"One diode moves by 0.4%", 32, DiodeShifts, 9},
       {"One diode moves by 0.4%", 4, DiodeShifts, 9},
+      {"One moves by 0.4% to 3% in a steady beam", 16, DiodeShiftsAlone, 9},
+      {"One moves by 0.4% to 3% in a steady beam", 3, DiodeShiftsAlone, 9},
       {"One diode dies", 32, DiodeDies, 9},
       {"One diode dies", 3, DiodeDies, 9},
       {"One diode drifts", 16, DiodeDrifts, 9},

@@ -65,6 +65,35 @@ TEST(Formats, VersionTwoOpensAndGoesOn) {
   }
 }
 
+TEST(Formats, VersionThreeOpensAndGoesOn) {
+  const std::string text = Contents("core/formats/calibration-3.json");
+  const Calibration together = DecodeCalibration(text).value();
+  EXPECT_EQ(EncodeCalibration(together), text);
+  const Calibration single =
+      DecodeCalibration(Contents("core/formats/calibration-2.json")).value();
+  // The first channel has the fixture's readings, and two others stay level.
+  const std::vector<double> values = FixtureReadings();
+  std::vector<double> cells;
+  for (int i = 210; i < 400; ++i)
+    cells.insert(cells.end(),
+                 {values[i], (i * 41 % 13 - 6) / 4.0, (i * 29 % 9 - 4) / 4.0});
+  for (const bool rows : {false, true}) {
+    Detector detector =
+        Detector::Restore(rows ? together : single,
+                          Contents(rows ? "core/formats/state-3-channels.bin"
+                                        : "core/formats/state-3.bin"))
+            .value();
+    const DetectorStatus status = detector.status();
+    EXPECT_EQ(status.next_index, 210);
+    std::vector<Event> events;
+    detector.Push(rows ? cells : std::span(values).subspan(210), events);
+    ASSERT_THAT(OfKind(events), ElementsAre(200)) << rows;
+    EXPECT_EQ(events[0].warning_index, status.open_warning_index.value());
+    EXPECT_EQ(events[0].channels.size(), rows ? 1 : 0);
+    EXPECT_NEAR(events[0].shift, 6, 0.4);
+  }
+}
+
 TEST(Formats, ABadCalibrationFileIsRefusedWithItsCause) {
   const auto refusal = [](const std::string& from, const std::string& to) {
     std::string text = EncodeCalibration(Steady());

@@ -134,6 +134,19 @@ TEST(Promise, ADriftOverHalfTheReadingsIsNoNoise) {
   }
 }
 
+// It may take in a count or two, but no rounding.
+TEST(Promise, ACounterThatIsOffHasALevelOfZero) {
+  ExpectInEveryMode(20, [](Draw& draw) {
+    return Case{draw.Counts(2000, [](double) { return 3; }),
+                draw.Counts(900, [](double i) { return i < 207 ? 0 : 3; }),
+                [](const Events& all) {
+                  const Events told = Lasting(all);
+                  const double level = told.at(0).level_before;
+                  return level == 0 || std::abs(level) > 1e-6;
+                }};
+  });
+}
+
 TEST(Promise, AFaintStepEarlyInATrainingIsNoWander) {
   int blunt = 0;
   for (int run = 0; run < 20; ++run) {

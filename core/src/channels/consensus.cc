@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 namespace bms {
 namespace {
@@ -22,19 +23,26 @@ Vote VotesNear(std::span<const Vote> votes, double centre, double reach) {
   return {weight > 0 ? centre + sum / weight : centre, weight};
 }
 
-double WeightedMedian(std::span<Vote> votes, double total, double expected) {
+// The heaviest vote counts as the next does, so that two can outvote it.
+double WeightedMedian(std::span<Vote> votes, double expected) {
   // Camps count as equal while neither has this share of the weight.
   constexpr double kClearShare = 0.6;
+  double cap = HUGE_VAL, total = 0;
+  if (votes.size() > 2) {
+    std::ranges::stable_sort(votes, std::greater<>(), &Vote::weight);
+    cap = votes[1].weight;
+  }
   std::ranges::stable_sort(votes, {}, &Vote::value);
+  for (const Vote& vote : votes) total += std::min(vote.weight, cap);
   double best = HUGE_VAL;
   double below = 0;
   for (const Vote& vote : votes) {
-    const double above = total - below - vote.weight;
+    const double above = total - below - std::min(vote.weight, cap);
     const double most = votes.size() == 2 ? kClearShare * total : total / 2;
     if (std::max(below, above) <= most * (1 + 1e-9) &&
         std::abs(vote.value - expected) <= std::abs(best - expected))
       best = vote.value;
-    below += vote.weight;
+    below += std::min(vote.weight, cap);
   }
   return std::isfinite(best) ? best : votes.front().value;
 }
@@ -46,7 +54,7 @@ double Consensus(std::span<Vote> votes, double reach, double expected) {
   Vote near = VotesNear(votes, all.value, reach);
   if (near.weight == all.weight) return near.value;
   if (!(near.weight >= kBroadShare * all.weight))
-    near = VotesNear(votes, WeightedMedian(votes, all.weight, expected), reach);
+    near = VotesNear(votes, WeightedMedian(votes, expected), reach);
   return VotesNear(votes, near.value, reach).value;
 }
 

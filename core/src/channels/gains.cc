@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "channels/consensus.h"
 #include "channels/splitter.h"
@@ -272,7 +273,7 @@ Loading Refit(const Steps& steps, std::span<const double> others, size_t column,
 }
 
 // Replaces the channels' gains by measured ones, unless those bear them out.
-void FitGains(const Steps& steps, std::span<const double> direction,
+void FitGains(Steps steps, std::span<const double> direction,
               std::span<Channel> channels) {
   const double largest = std::abs(
       std::ranges::max(direction, {}, [](double x) { return std::abs(x); }));
@@ -280,10 +281,12 @@ void FitGains(const Steps& steps, std::span<const double> direction,
   for (const double x : direction) loadings.push_back({x / largest});
   for (int round = 0; round < kGainRounds; ++round) {
     const std::vector<double> others = OthersOf(steps, loadings);
-    for (size_t j = 0; j < steps.width; ++j)
-      loadings[j] =
-          Refit(steps, std::span(others).first(SoundCells(steps, others, j)), j,
-                loadings[j].slope);
+    for (size_t j = 0; j < steps.width; ++j) {
+      for (size_t i = SoundCells(steps, others, j) + j; i < others.size();
+           i += steps.width)
+        steps.cells[i] = NAN;
+      loadings[j] = Refit(steps, others, j, loadings[j].slope);
+    }
   }
   std::vector<double> ratios;
   for (size_t j = 0; j < steps.width; ++j) {
@@ -336,10 +339,10 @@ std::vector<Channel> MeasureGains(std::span<const std::vector<double>> training,
             ? std::max(std::abs(channel.level), kLeastDose * channel.spread)
             : channel.spread;
   }
-  const Steps steps = StepsOf(rows, channels);
+  Steps steps = StepsOf(rows, channels);
   if (const std::vector<double> direction = LeadingDirection(steps);
       !direction.empty())
-    FitGains(steps, direction, channels);
+    FitGains(std::move(steps), direction, channels);
 
   double sum = 0, size = 0;
   for (const Channel& channel : channels) {

@@ -130,7 +130,7 @@ void Joiner::Warn(std::vector<Word> words, const Pool::Sight& sight,
   if (pool_warned_ != 0) {
     Word word = {0, ledger().EventAt(EventKind::kWarning, sight.row)};
     word.event.log_r = scorer_.LogScore(sight.z2);
-    word.event.log_c = scorer_.LogScore(bars_.warning);
+    word.event.log_c = scorer_.LogC(bars_.warning);
     Shift clearest;
     for (size_t j = 0; j < width(); ++j) {
       const Shift shift =
@@ -252,7 +252,7 @@ void Joiner::TellSilences(std::vector<Event>& events) {
   SetLevels(splitter.offset(*first), splitter.offset(*first), event);
   if (const NoiseCurve* noise = bank_.glances()[*first].noise)
     event.noise_before = noise->sd;
-  event.log_c = scorer_.LogScore(bars_.noise);
+  event.log_c = scorer_.LogC(bars_.noise);
   event.log_r = event.log_c;
   Hush({row - kSettle, ledger().end()});
   herald_.Report({*first, std::move(event)}, events);

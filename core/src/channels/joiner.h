@@ -50,7 +50,8 @@ class Joiner {
   void TellMoves(std::vector<Word> words, std::vector<Event>& events);
   bool IsFollowing(const Word& word);
   Site SiteOf(const Word& word, std::span<const Word> later) const;
-  bool MovesElsewhere(size_t part, const Site& site,
+  double LeakOf(size_t mover, double size, size_t part) const;
+  bool MovesElsewhere(size_t part, const Site& site, double leak,
                       std::span<const Word> later) const;
   std::optional<Finding> Inquire(const Word& word,
                                  std::span<const Word> later) const;

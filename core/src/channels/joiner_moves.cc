@@ -81,8 +81,19 @@ Site Joiner::SiteOf(const Word& word, std::span<const Word> later) const {
   return site;
 }
 
-// Such a part is left to tell its own move.
-bool Joiner::MovesElsewhere(size_t part, const Site& site,
+// The most that a channel's move has shifted another part by, until the channel
+// lost its weight. A larger move is outvoted at once.
+double Joiner::LeakOf(size_t mover, double size, size_t part) const {
+  const Channel& channel = calibration_.channels[mover];
+  if (channel.gain == 0) return 0;
+  const double shift = std::min(std::abs(size), 4 * kClip * channel.spread);
+  const double gain = part < width() ? calibration_.channels[part].gain : 1;
+  return std::abs(shift * gain / channel.gain) /
+         static_cast<double>(width() - 1);
+}
+
+// Such a part is left to tell its own move, if that is more than a `leak`.
+bool Joiner::MovesElsewhere(size_t part, const Site& site, double leak,
                             std::span<const Word> later) const {
   const Glance& glance = bank_.glances()[part];
   const auto word = std::ranges::find(later, part, &Word::part);
@@ -95,9 +106,11 @@ bool Joiner::MovesElsewhere(size_t part, const Site& site,
   if (row < site.move.begin)
     own = {ledger().begin(), {row, row}, site.move.begin};
   if (row < ledger().begin() + kShortestLevel) return true;
+  const Shift shift = ShiftAt(ledger(), part, glance, own);
   return (row <= site.move.begin - kShortestLevel ||
           row >= site.move.end + kShortestLevel) &&
-         ShiftAt(ledger(), part, glance, own).z2() >= bars_.warning - kLead;
+         shift.z2() >= bars_.warning - kLead &&
+         (row < site.move.begin || std::abs(shift.size) > leak);
 }
 
 std::optional<Joiner::Finding> Joiner::Inquire(
@@ -110,12 +123,16 @@ std::optional<Joiner::Finding> Joiner::Inquire(
   std::vector<Shift>& shifts = finding.shifts =
       ShiftsAt(ledger(), bank_.glances(), gains, site, word.part);
   const Shift common = shifts.back();
+  const size_t mover = std::ranges::max_element(
+                           shifts.begin(), shifts.end() - 1, {}, &Shift::z2) -
+                       shifts.begin();
   const bool drift = word.event.kind == EventKind::kDrift;
   for (size_t part = 0; part < shifts.size(); ++part) {
     const bool apart =
         drift ? bank_.glances()[part].drifting &&
                     std::ranges::find(later, part, &Word::part) == later.end()
-              : MovesElsewhere(part, site, later);
+              : MovesElsewhere(part, site,
+                               LeakOf(mover, shifts[mover].size, part), later);
     if (part != word.part && apart) shifts[part].variance = NAN;
   }
   std::vector<Shift> own(shifts.begin(), shifts.end() - 1);
@@ -227,16 +244,20 @@ void Joiner::StartLevels(const Word& word, const Finding& finding,
           std::max(gain_errors_[part], share * std::abs(channel.gain));
       if (!many) bank_.splitter().Distrust(part);
     }
-    if (part == word.part) continue;
+    if (part == word.part && (moved || drift)) continue;
     if (const auto same = std::ranges::find(later, part, &Word::part);
-        same != later.end() &&
+        part != word.part && same != later.end() &&
         ledger().RowOf(same->event.index) <
             site.to - (site.to < end ? kShortestLevel - 1 : 0) &&
         (moved || !drift)) {
       later.erase(same);
+      // What leaked into this part ebbs away again.
+      if (!moved && site.to == end)
+        bank_.StartLevel(part, {row - reach, fresh});
     } else if (drift && (moved || (own && many))) {
       followers_[part] = 1;
-    } else if (!drift || (!finding.common && !bank_.glances()[part].warned)) {
+    } else if (!drift || (!finding.common && (!bank_.glances()[part].warned ||
+                                              shift.z2() < kClear * kClear))) {
       bank_.StartLevel(part, {row - reach, moved ? row + reach : fresh});
     }
   }

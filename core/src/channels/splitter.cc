@@ -14,6 +14,8 @@ namespace {
 // The rows over which an offset follows its own part. A power follows twice as
 // fast, as the square of a falling distance does.
 constexpr int64_t kOffsetRows = 64;
+// A reading that is so many spreads from the others is a spike.
+constexpr double kReach = 2 * kClip;
 // A channel keeps its whole weight up to this power.
 constexpr double kUsualPower = 2;
 // From this slack on, a channel's offset is on its way to another level.
@@ -114,7 +116,7 @@ double Splitter::Depart() {
                       std::max(Weight(j) / Slack(j), kLeastWeight)});
   }
   if (votes_.empty()) return NAN;
-  const double departure = Consensus(votes_, 2 * kClip, departure_);
+  const double departure = Consensus(votes_, kReach, departure_);
   if (!(std::abs(departure) <= kLargestPart)) return NAN;
   return departure_ = departure;
 }
@@ -122,12 +124,14 @@ double Splitter::Depart() {
 void Splitter::Follow(size_t channel) {
   int64_t& count = counts_[channel];
   count = std::min(count + 1, kOffsetRows);
-  if (count == 1) {
+  const double spread = fixed_[channel].spread;
+  double distance = (parts_[channel] - offsets_[channel]) / spread;
+  // The first readings may be spikes, so the offset starts once a few agree.
+  if (count == 1 || (count < kShortestLevel && std::abs(distance) > kReach)) {
+    count = 1;
     offsets_[channel] = parts_[channel];
     return;
   }
-  const double spread = fixed_[channel].spread;
-  double distance = (parts_[channel] - offsets_[channel]) / spread;
   if (const double most = kClip * kClip * Slack(channel);
       distance * distance > most)
     distance = std::copysign(std::sqrt(most), distance);

@@ -29,7 +29,14 @@ Event StartEvent(EventKind kind, Mark mark, double previous) {
   return event;
 }
 
+double Unrounded(double level, double shift) {
+  constexpr double kRounding = 1e-13;
+  return std::abs(level) < kRounding * std::abs(shift) ? 0 : level;
+}
+
 void SetLevels(double before, double after, Event& event) {
+  before = Unrounded(before, after - before);
+  after = Unrounded(after, after - before);
   event.level_before = before;
   event.level_after = after;
   event.shift = after - before;
@@ -44,7 +51,7 @@ void SetBoundary(const Boundary& boundary, Event& event) {
 Event Describer::At(EventKind kind, int bound, double z2, double bar) const {
   Event event = StartEvent(kind, mark_of_(bound), AxisBefore(bound));
   event.log_r = scorer_.LogScore(z2);
-  event.log_c = scorer_.LogScore(bar);
+  event.log_c = scorer_.LogC(bar);
   return event;
 }
 

@@ -15,6 +15,8 @@ namespace bms {
 // An event that begins at `mark`, between that reading and the axis value
 // `previous`.
 Event StartEvent(EventKind kind, Mark mark, double previous);
+// A level of 0 comes out of sums with the rounding of the shift beside it.
+double Unrounded(double level, double shift);
 void SetLevels(double before, double after, Event& event);
 void SetBoundary(const Boundary& boundary, Event& event);
 

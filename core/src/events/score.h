@@ -3,13 +3,16 @@
 #ifndef BMS_CORE_EVENTS_SCORE_H_
 #define BMS_CORE_EVENTS_SCORE_H_
 
+#include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "bms/prior.h"
 #include "constants.h"
 
 namespace bms {
 
+// Not thread-safe.
 class Scorer {
  public:
   // The prior's unit is kClear standard errors at every window, so that a
@@ -26,9 +29,22 @@ class Scorer {
     return LogBayesFactor(prior_, std::sqrt(z2) / unit_, unit_ * unit_ / 2);
   }
 
+  // The same for a bar. There are few, and each event needs one.
+  double LogC(double bar) const {
+    const auto known = std::ranges::find(bars_, bar, &Bar::z2);
+    return known != bars_.end()
+               ? known->score
+               : bars_.emplace_back(Bar{bar, LogScore(bar)}).score;
+  }
+
  private:
+  struct Bar {
+    double z2, score;
+  };
+
   Prior prior_;
   double unit_ = kClear;
+  mutable std::vector<Bar> bars_;
 };
 
 }  // namespace bms

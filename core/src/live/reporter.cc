@@ -47,7 +47,7 @@ void Reporter::Retract(const NoiseCurve& noise, int64_t now,
   const std::span<const double> since =
       history_.Raw(std::max(held, place), now);
   SetLevels(warning_.level, Median(since), event);
-  event.log_c = scorer_.LogScore(settings_.bars.warning);
+  event.log_c = scorer_.LogC(settings_.bars.warning);
   event.log_r = scorer_.LogScore(noise.ZSquared(
       event.shift / noise.sd, noise.Best(kLongRoom, since.size())));
   events.push_back(std::move(event));

@@ -261,7 +261,7 @@ bool RobustWatcher::FollowRepeats(std::vector<Event>& events) {
     event.correlation_before = 1 - 1.0 / mesh.repeats;
     event.correlation_after = 1 - 1.0 / change->repeats;
     event.log_r = scorer_.LogScore(change->z2);
-    event.log_c = scorer_.LogScore(settings_.bars.noise);
+    event.log_c = scorer_.LogC(settings_.bars.noise);
     reporter_.Report(std::move(event), from, belief_.noise, now_, events);
   }
   belief_.noise_start = from;
