@@ -314,6 +314,37 @@ void FitGains(Steps steps, std::span<const double> direction,
   }
 }
 
+// Each channel's own mean disagrees with the others' if it misses some of a
+// move, or dies. So levels come from the first own parts at the usual common
+// part, which is the half of the rows that is nearest to its median.
+void AlignLevels(std::span<const double> rows, std::span<Channel> channels) {
+  constexpr size_t kLevelRows = 200;
+  const size_t width = channels.size();
+  Splitter splitter(channels);
+  std::vector<double> parts, commons;
+  for (size_t i = 0; i < rows.size(); i += width) {
+    const std::span<const double> row = splitter.Split(rows.subspan(i, width));
+    if (std::isnan(row.back())) continue;
+    parts.insert(parts.end(), row.begin(), row.end() - 1);
+    commons.push_back(row.back());
+  }
+  if (commons.empty()) return;
+  const double usual = Median(commons);
+  for (double& common : commons) common = std::abs(common - usual);
+  const double near = Median(commons);
+  for (size_t j = 0; j < width; ++j) {
+    std::vector<double> own;
+    for (const double reach : {near, HUGE_VAL}) {
+      for (size_t i = 0; i < commons.size() && own.size() < kLevelRows; ++i) {
+        if (commons[i] <= reach && !std::isnan(parts[i * width + j]))
+          own.push_back(parts[i * width + j]);
+      }
+      if (own.size() >= kShortestLevel) break;
+    }
+    if (!own.empty()) channels[j].level = Median(own);
+  }
+}
+
 }  // namespace
 
 std::vector<Channel> MeasureGains(std::span<const std::vector<double>> training,
@@ -355,6 +386,7 @@ std::vector<Channel> MeasureGains(std::span<const std::vector<double>> training,
     channel.gain_error =
         std::min(channel.gain_error / size, static_cast<double>(live));
   }
+  AlignLevels(rows, channels);
   return channels;
 }
 
