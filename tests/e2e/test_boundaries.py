@@ -68,3 +68,11 @@ def test_coordinates_must_go_with_every_reading(server):
     for parts in ([whole, bare], [bare, whole]):
         with refused("INVALID_ARGUMENT", "3 readings came with 2 coordinates"):
             server.stub().Detect(iter(parts))
+
+
+@pytest.mark.parametrize("spacing, interval", [
+    (1, "[-0.5, +0.5] s"), (600, "[-5, +5] min"), (10_800, "[-1.5, +1.5] h"),
+    (604_800, "[-3.5, +3.5] days")])
+def test_the_interval_around_a_date_is_in_a_unit_that_fits(cli, spacing, interval):
+    rows = (f"{1_700_000_000 + spacing * i},{100 * (i >= 50) + i * 7 % 5}\n" for i in range(100))
+    assert interval in cli("detect", "-", input="time,dose\n" + "".join(rows)).stdout

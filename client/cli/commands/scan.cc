@@ -106,7 +106,7 @@ void Push(const reader::Rows& rows, size_t width, Detector& detector,
     coordinates = coordinates.subspan(along);
     const DetectorStatus status = detector.status();
     learning = status.learning;
-    if (!learning) NoteReady(status.next_index, status.noise_sd);
+    if (!learning) NoteReady(status.noise_sd);
   }
   detector.Push(values, coordinates, events);
 }

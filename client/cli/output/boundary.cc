@@ -5,11 +5,22 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "client/cli/output/text.h"
 
 namespace bms::cli {
 namespace {
+
+// Two offsets in seconds, in the largest unit that they span twice.
+std::string AroundDate(double low, double high) {
+  using Unit = std::pair<double, const char*>;
+  Unit unit{1, "s"};
+  for (const Unit& larger : {Unit{60, "min"}, {3600, "h"}, {86400, "days"}})
+    if (high - low >= 2 * larger.first) unit = larger;
+  return fmt::format("[{:+.4g}, {:+.4g}] {}", low / unit.first,
+                     high / unit.first, unit.second);
+}
 
 // With the digits that show `detail`. Without one, the boundary is an index.
 BoundaryText TextToDetail(const Change& change, Axis axis,
@@ -27,7 +38,7 @@ BoundaryText TextToDetail(const Change& change, Axis axis,
                                                : absl::Seconds(1);
     const absl::Duration since = ToTime(at) - absl::UnixEpoch();
     return {Timestamp(absl::UnixEpoch() + absl::Floor(since + unit / 2, unit)),
-            fmt::format("[{:+.4g}, {:+.4g}] s", low - at, high - at)};
+            AroundDate(low - at, high - at)};
   }
   const auto figure = [detail = *detail](double value) {
     if (!(detail > 1e-9 && detail < 1e9))

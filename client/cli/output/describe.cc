@@ -198,11 +198,9 @@ std::string RateOrNoise(const StoredEvent& event) {
                      event.axis == Axis::kTime ? "second" : "unit of position");
 }
 
-void NoteReady(int64_t next_index, std::optional<double> noise_sd,
-               const std::string& stream) {
-  Note(fmt::format(
-      "Ready: the noise{} is learned{} by index {}.", OfStream(stream),
-      noise_sd ? ", as an SD of " + Figure(*noise_sd) + "," : "", next_index));
+void NoteReady(std::optional<double> noise_sd, const std::string& stream) {
+  Note(fmt::format("Ready: the noise{} is learned{}.", OfStream(stream),
+                   noise_sd ? ", as an SD of " + Figure(*noise_sd) : ""));
 }
 
 std::string WithFlagHint(const std::string& message) {

@@ -23,8 +23,7 @@ std::string RateOrNoise(const StoredEvent& event);
 std::string Particulars(const StoredEvent& event);
 
 // Tells that a stream has learned its noise, which has that SD if it is known.
-void NoteReady(int64_t next_index, std::optional<double> noise_sd,
-               const std::string& stream = "");
+void NoteReady(std::optional<double> noise_sd, const std::string& stream = "");
 
 // The core's messages name no flag. This adds the one that `message` speaks of.
 std::string WithFlagHint(const std::string& message);

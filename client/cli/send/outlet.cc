@@ -279,8 +279,7 @@ void Outlet::NoteWhatWasFound() const {
 void Outlet::NoteIfReady() {
   if (!learning_ || !writer_ || writer_->learning()) return;
   learning_ = false;
-  NoteReady(writer_->acknowledged_index(), std::nullopt,
-            sending_.to_many ? delivery_.stream : "");
+  NoteReady(std::nullopt, sending_.to_many ? delivery_.stream : "");
 }
 
 }  // namespace bms::cli

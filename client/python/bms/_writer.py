@@ -286,8 +286,7 @@ class Writer:
                     f"{next_index}, as after a restore: open a new writer, and send again or skip",
                 )
             if self._learning and not response.learning:
-                log.info("stream %r is ready: its noise is learned by index %d",
-                         self.stream.name, next_index)
+                log.info("stream %r is ready: its noise is learned", self.stream.name)
             self._learning = response.learning
             self._acknowledged, self._answered = next_index, True
             for batches in (self._sent, self._unsent):
