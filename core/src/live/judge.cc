@@ -23,10 +23,6 @@ constexpr int64_t kLongestLevel = 24'576;
 // The noise is surveyed again when its readings have grown by one part in so
 // many.
 constexpr int64_t kSurveysInAnAge = 4;
-// It is also surveyed before each move, which may be wander. A jump of so many
-// deviations needs that only every so many readings.
-constexpr double kPlainJump = 15;
-constexpr int64_t kLongestUnsurveyed = 1024;
 // What is unsettled is looked at so many times while its age doubles, and no
 // more often than every so many readings.
 constexpr int64_t kLooksInAnAge = 8;
@@ -135,14 +131,9 @@ class Trial {
   void FollowKnownNoise(int first, int level, int to) {
     const int64_t end = track_.Place(to);
     const int64_t fresh = end - belief_.surveyed;
-    const bool plain =
-        to < size_ && fresh < kLongestUnsurveyed &&
-        std::abs(track_.Mean(to, size_) -
-                 track_.Mean(track_.Towards(to, kSettle, level), to)) >
-            kPlainJump * std::sqrt(belief_.noise.Lift(kSettle));
     const bool due = belief_.surveyed <= track_.Place(first) ||
                      fresh * kSurveysInAnAge >= end - track_.Place(first) ||
-                     (fresh > 0 && belief_.onset != kNever && !plain);
+                     (fresh > 0 && belief_.onset != kNever);
     NoiseCurve noise =
         Follow(due ? first : to, level, to, Survey::kUnlessClear);
     if (due) belief_.surveyed = end;
