@@ -113,7 +113,8 @@ int64_t RobustWatcher::ListenToNoise(int64_t stop, NoiseAlarm& alarm) const {
 void RobustWatcher::Condense() {
   const int64_t latest = std::max<int64_t>(
       kLatest,
-      2 * std::max(settings_.window, settings_.rules.settle()) + kBeat);
+      int64_t{2} * std::max(settings_.window, settings_.rules.settle()) +
+          kBeat);
   const Guard guard = settings_.GuardFor(belief_.noise);
   const double slope = belief_.told.slope == 0 ? 0 : belief_.piece_slope;
   for (;;) {
