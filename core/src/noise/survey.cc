@@ -74,6 +74,11 @@ class Breaks {
     const auto run = std::ranges::upper_bound(runs_, from, {}, &Run::last);
     return run != runs_.end() && run->first < to;
   }
+  // The last marked bound before this one, or -1.
+  int Before(int bound) const {
+    const auto run = std::ranges::lower_bound(runs_, bound, {}, &Run::first);
+    return run == runs_.begin() ? -1 : std::min(run[-1].last, bound - 1);
+  }
   // The points that have a mark on both sides.
   int64_t Enclosed() const {
     int64_t count = 0;
@@ -103,15 +108,13 @@ class Breaks {
 void StepBack(const Track& track, int from, int end, double stride, size_t most,
               std::vector<int>& bounds) {
   bounds.assign(1, end);
-  while (bounds.size() < most && end > from) {
-    const double count = track.Count(end - 1, end);
-    if (count > stride || track.Count(from, end) < stride) return;
-    // Points seldom change their length within a stride.
-    const int guess = end - static_cast<int>(stride / count);
-    end = guess >= from && track.Count(guess, end) == stride
-              ? guess
-              : track.Towards(end, stride, from);
-    bounds.push_back(end);
+  for (int points = 1; bounds.size() < most && end > from;) {
+    if (track.Count(end - 1, end) > stride || track.Count(from, end) < stride)
+      return;
+    // Points seldom change their length from one stride to the next.
+    if (end - points < from || track.Count(end - points, end) != stride)
+      points = end - track.Towards(end, stride, from);
+    bounds.push_back(end -= points);
   }
 }
 
@@ -125,31 +128,37 @@ void Differences(const Track& track, int from, int to, double window,
   const bool sampled = to - from > stride * kBatch * kBatches;
   const int apart = sampled ? (to - from) / kBatches : to - from;
   std::vector<int> bounds;
+  bounds.reserve(kBatch);
   all.clear();
   for (int last = to; last > from; last -= apart) {
     StepBack(track, from, last, stride, sampled ? kBatch : SIZE_MAX, bounds);
     int low = to, high = to;  // Of the readings that gave the power.
-    double power = 0;
+    double white = 0;
+    const auto measure_power = [&](int begin, int end) {
+      white = std::sqrt(track.Power(begin + 1, end) * (2 / window));
+    };
+    int clear = to;  // No break lies between this bound and the last end.
     for (size_t i = 0; i + reach < bounds.size(); ++i) {
       const int end = bounds[i];
       const int middle = bounds[i + span];
       const int begin = bounds[i + 2 * span];
       const int first = bounds[i + reach];
-      if (breaks.Between(first, end)) continue;
+      if (end <= clear) clear = breaks.Before(end);
+      if (first < clear) continue;
       if (window >= kLocalReach) {
-        power = track.Power(first + 1, end);
+        measure_power(first, end);
       } else if (first < low || track.Count(middle, high) > kStaleReach) {
         low = std::min(first, track.Towards(middle, kLocalReach, from));
         high = std::max(end, track.Towards(middle, kLocalReach, to));
-        power = track.Power(low + 1, high);
+        measure_power(low, high);
       }
-      if (power == 0) continue;
+      if (white == 0) continue;
       const double earlier = track.Mean(begin, middle);
       double d = track.Mean(middle, end) - earlier;
       // A second difference is scaled so that independent noise gives the same.
       if (first < begin)
         d = (d - earlier + track.Mean(first, begin)) / std::numbers::sqrt3;
-      all.push_back({first, middle, end, d, std::sqrt(power * 2 / window)});
+      all.emplace_back() = {first, middle, end, d, white};
     }
   }
 }
@@ -263,6 +272,7 @@ void Survey::Add(const Track& track, int from, int to, double grain,
   Breaks breaks(track, from, to);
   std::array<Rung, NoiseCurve::kRungs> own;
   std::vector<Difference> all;
+  all.reserve(std::min<size_t>(to - from, kBatch * kBatches));
   const auto measure = [&](int rung) {
     const double window = 1 << rung;
     const double below = rung == 0 ? 1 : own[rung - 1].size;

@@ -1,10 +1,12 @@
 #include "pieces/pieces.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <queue>
 #include <tuple>
+#include <utility>
 
 #include "constants.h"
 
@@ -96,19 +98,7 @@ class PieceFitter {
     const double price =
         SlopePrice() * std::max(gauge_.Variance(from, left.end, reach / 2),
                                 gauge_.Variance(left.end, to, reach / 2));
-    std::vector<double> costs(last - first + 1);
-    Line line = track_.LineOf(from, first);
-    for (int j = first;; line = line.Then(PointLine(j++))) {
-      costs[j - first] = Cost(line, price);
-      if (j == last) break;
-    }
-    line = track_.LineOf(last, to);
-    for (int j = last;; line = PointLine(--j).Then(line)) {
-      costs[j - first] += Cost(line, price);
-      if (j == first) break;
-    }
-    const int cut = first + static_cast<int>(std::ranges::min_element(costs) -
-                                             costs.begin());
+    const int cut = BestSplit(from, to, first, last, price);
     if (cut == left.end) return false;
     left = Make(left.begin, cut);
     right = Make(cut, right.end);
@@ -181,11 +171,41 @@ class PieceFitter {
         ZSquared(line.slope(), gauge_.SlopeVariance(begin, end, line));
     return {begin, end, line, z2 >= bar_ ? z2 : 0};
   }
-  Line PointLine(int j) const {
-    const double count = track_.Count(j, j + 1);
-    return {.count = count,
-            .mean = track_.Values(j, j + 1)[0],
-            .hidden = count * (count * count - 1) / 12};
+
+  // Of the bounds from `first` to `last`, the one where the points from `from`
+  // to `to` cost least in two pieces. What the levels and slopes explain comes
+  // from running sums about the mean and the middle of the whole.
+  int BestSplit(int from, int to, int first, int last, double price) const {
+    const Line whole = track_.LineOf(from, to);
+    const Line start = track_.LineOf(from, first);
+    double count = start.count;
+    double hidden = start.hidden;
+    double sum = count * (start.mean - whole.mean);
+    double moment = start.rise + sum * (count - whole.count) / 2;
+    const auto slope_gain = [&](const Line& line) {
+      return std::max(0.0, line.rise * line.slope() - price);
+    };
+    int best = first;
+    double most = -1;
+    for (int j = first;; ++j) {
+      const double rest = whole.count - count;
+      const double gain =
+          sum * sum * whole.count / (count * rest) +
+          slope_gain({.count = count,
+                      .rise = moment + sum * rest / 2,
+                      .hidden = hidden}) +
+          slope_gain({.count = rest,
+                      .rise = whole.rise - moment + sum * count / 2,
+                      .hidden = whole.hidden - hidden});
+      if (gain > most) most = gain, best = j;
+      if (j == last) return best;
+      const double own = track_.Count(j, j + 1);
+      const double part = own * (track_.Values(j, j + 1)[0] - whole.mean);
+      sum += part;
+      moment += part * (count + (own - whole.count) / 2);
+      hidden += Line{.count = own}.leverage();
+      count += own;
+    }
   }
 
   // The variance for each reading of a difference of the means on either side,
@@ -283,11 +303,18 @@ std::vector<Piece> FitPieces(const Gauge& gauge, int from, int to, double bar,
   }
   fitter.Screen(from, to, pieces);
   fitter.DropWeakCuts(pieces);
+  // The pairs of pieces whose cut has stayed need no second look.
+  std::vector<std::array<int, 3>> stayed;
   for (int round = 0; round < kRounds; ++round) {
-    bool moved = false;
-    for (size_t k = 1; k < pieces.size(); ++k)
-      moved = fitter.MoveCut(pieces[k - 1], pieces[k]) || moved;
-    if (!moved) break;
+    const auto earlier = std::exchange(stayed, {});
+    for (size_t k = 1; k < pieces.size(); ++k) {
+      const std::array pair = {pieces[k - 1].begin, pieces[k].begin,
+                               pieces[k].end};
+      if (std::ranges::binary_search(earlier, pair) ||
+          !fitter.MoveCut(pieces[k - 1], pieces[k]))
+        stayed.push_back(pair);
+    }
+    if (stayed.size() + 1 == pieces.size()) break;
     fitter.DropWeakCuts(pieces);
   }
   std::vector<Piece> fitted;
