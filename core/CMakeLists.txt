@@ -88,6 +88,8 @@ target_link_libraries(bms_core
     $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # Fused multiply-adds round differently, and events must not depend on the processor.
 target_compile_options(bms_core PRIVATE -ffp-contract=off $<$<CONFIG:Release>:-O3>)
+# These change no result, and let loops with a choice or a square root be vectorised.
+target_compile_options(bms_core PRIVATE -fno-trapping-math -fno-math-errno)
 # Highway includes these files again for each vector target.
 set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

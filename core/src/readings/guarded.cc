@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/sums.h"
 #include "readings/places.h"
 #include "readings/scale.h"
 
@@ -25,7 +26,11 @@ Guarded::Guarded(std::span<const double> raw, int64_t group, Guard known,
   for (int64_t k = 0; k < std::ssize(own); ++k) {
     const int64_t end = std::min(size, (k + 1) * group + 1);
     const int64_t begin = std::max<int64_t>(0, end - group - 1);
-    own[k] = StepSd(raw.subspan(begin, end - begin), quantum);
+    const std::span<const double> part = raw.subspan(begin, end - begin);
+    // The plain size of the steps is quicker to find, and never smaller.
+    own[k] = std::sqrt(SumLine(part).steps / 2 /
+                       std::max<double>(1, end - begin - 1));
+    if (kClip * own[k] > kLouder * known.limit) own[k] = StepSd(part, quantum);
   }
   sds_ = own;
   crowded_.resize(own.size());

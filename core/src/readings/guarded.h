@@ -23,6 +23,7 @@ class Guarded {
   std::span<const double> values() const {
     return values_.empty() ? raw_ : values_;
   }
+  // Where the known guard holds, this may count the spikes too.
   double Sd(int64_t i) const { return sds_[i / group_]; }
   // It holds up to the end of the group.
   Guard GuardAt(int64_t i) const;

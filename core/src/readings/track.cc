@@ -76,14 +76,16 @@ void Track::AddPowers(std::span<const Block> blocks, const Guarded& latest,
   std::ranges::copy(counts_, steps);
   if (begin == 0 && count > 0) steps[block_count_] = 0;
   for (const Stretch& move : moves) {
+    if (move.end < first_place_) continue;
     for (int j = std::max(0, BoundFrom(move.begin + 1) - 1);
          j < size() && Place(j) <= move.end && Place(j + 1) > move.begin; ++j)
       steps[j] = 0;
   }
+  double power_sum = 0, step_sum = 0;
   for (int j = 0; j < size(); ++j) {
-    powers[j] =
-        powers_[j] + steps[j] * std::min(powers[j], kFarthest * kFarthest);
-    steps[j] += steps_[j];
+    powers[j] = power_sum +=
+        steps[j] * std::min(powers[j], kFarthest * kFarthest);
+    steps[j] = step_sum += steps[j];
   }
 }
 
