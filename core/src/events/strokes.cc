@@ -92,6 +92,14 @@ std::vector<Stroke> JoinStrokes(const Gauge& gauge,
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater<>(),
                            [&](int k) { return strokes[k].pace(); });
+  const auto rest_beyond = [&](int k, int way) {
+    return way < 0
+               ? track.Count(k == 0 ? pieces.front().begin : strokes[k - 1].end,
+                             strokes[k].begin)
+               : track.Count(strokes[k].end, k + 1 == count
+                                                 ? pieces.back().end
+                                                 : strokes[k + 1].begin);
+  };
   std::vector<bool> taken(count);
   std::vector<Stroke> moves;
   for (const int seed : order) {
@@ -111,10 +119,12 @@ std::vector<Stroke> JoinStrokes(const Gauge& gauge,
           rest >= std::max<double>(kShortestLevel, slopes / 2) ||
           std::abs(next.size) / (next.width + rest) * kUnlikePace < move.pace())
         return false;
-      // The tail of a curve is smaller than its steep part. The slope of a dome
-      // beside an edge is not.
+      // The tail of a curve is small, or ends in a level. The slope of a dome
+      // beside an edge does neither.
       if (move.begin < move.end && next.pace() * kDomePace < move.pace() &&
-          std::abs(next.size) > kDomeShare * std::abs(move.size))
+          std::abs(next.size) > kDomeShare * std::abs(move.size) &&
+          rest_beyond(k, k < seed ? -1 : 1) <
+              std::min<double>(kSettle, next.width))
         return false;
       taken[k] = true;
       move = joined;

@@ -239,7 +239,9 @@ bool MarkMoves(std::span<const Difference> all, double below, double chance,
   sizes.reserve(all.size());
   for (const Difference& each : all)
     sizes.push_back(std::abs(each.d) / each.white);
-  const double least = std::max(std::min(below, 1.0), below / kMostShrink);
+  // Noise that has begun to cancel goes on doing so.
+  const double least = below < 1 ? below / std::numbers::sqrt2
+                                 : std::max(1.0, below / kMostShrink);
   const double limit = kStandsOut *
                        (1 + kFewDifferences / static_cast<double>(all.size())) *
                        std::clamp(ClippedRms(sizes, kClip * least), least,
@@ -300,9 +302,8 @@ void Survey::Add(const Track& track, int from, int to, double grain,
     if (sums.count > 0) {
       const double size = std::sqrt(sums.squares / sums.count);
       // Below that of independent noise, it may be small by chance.
-      constexpr double kChanceMargin = 1.5;
-      sums.size =
-          std::max({size, std::min(1.0, kChanceMargin * size), below / 2});
+      const double margin = 1 + kClear / std::sqrt(2 * sums.count);
+      sums.size = std::max({size, std::min(1.0, margin * size), below / 2});
     }
     return moved || bent;
   };
