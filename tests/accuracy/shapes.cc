@@ -160,7 +160,7 @@ std::vector<Shape> Shapes() {
            },
            {300, 600}, 2),
        90, 90, 90},
-      {"Unflattened beam of 60 to 400 readings", UnflattenedBeam, 90, 12, 10},
+      {"Unflattened beam of 60 to 400 readings", UnflattenedBeam, 90, 70, 70},
       {"Dropout of 10 to 100 for 5 to 20 readings",
        [](Draw& draw) {
          const int end = 500 + draw.Whole(5, 20);
@@ -185,10 +185,10 @@ std::vector<Shape> Shapes() {
       {"Lasting shift of 0.5", Faint(0.5), 90, 90, 90},
       {"Lasting shift of 0.25", Faint(0.25), 90, 90, 90},
       {"Cycle of 1 to 4, with a period of 20 to 400",
-       [](Draw& draw) { return OnACycle(draw, 0); }, 90, 90, 62},
+       [](Draw& draw) { return OnACycle(draw, 0); }, 90, 90, 86},
       {"Step of 8 to 12 on such a cycle",
        [](Draw& draw) { return OnACycle(draw, draw.Shift(8, 12)); }, 90, 90,
-       60},
+       80},
       {"Random walk with steps of 0.02 to 1",
        [](Draw& draw) {
          const double step = draw.Size(0.02, 1);
@@ -198,7 +198,7 @@ std::vector<Shape> Shapes() {
                       std::nullopt,
                       draw.Noisy(5000, draw.Walk(step))};
        },
-       90, 90, 16},
+       90, 90, 50},
       {"Step of 6 in readings held 3 to 20 times",
        [](Draw& draw) {
          const int times = draw.Whole(3, 20);
@@ -227,7 +227,7 @@ std::vector<Shape> Shapes() {
                  draw.Counts(200 * span, [&](double) { return rate(0); }),
                  span)};
        },
-       90, 90, 60},
+       90, 90, 66},
       {"Step of one digit, under noise of a quarter",
        [](Draw& draw) {
          const auto reading = [&](double i) {
@@ -254,7 +254,7 @@ std::vector<Shape> Shapes() {
          return Drawn{
              draw.Noisy(6000, level), {5000}, 10, "", draw.Noisy(5000, level)};
        },
-       2, 90, 36},
+       90, 90, 74},
       {"2 to 50 counts rise 1.5 to 10 times and return",
        [](Draw& draw) {
          const double rate = draw.Size(2, 50);
@@ -263,7 +263,7 @@ std::vector<Shape> Shapes() {
        90, 90, 90},
       {"0.02 to 0.1 counts rise 15 times and return",
        [](Draw& draw) { return Exposed(draw, draw.Size(0.02, 0.1), 15); }, 90,
-       90, 78},
+       90, 90},
       {"3 counts rise to 120,000 and return",
        [](Draw& draw) { return Exposed(draw, 3, 40'000); }, 90, 90, 90},
       {"Counter of 0.2 to 5 counts dies",
@@ -299,7 +299,7 @@ std::vector<Shape> Shapes() {
          drawn.values.resize(3000, last);
          return drawn;
        },
-       8, 90, 90},
+       90, 90, 90},
   };
 }
 

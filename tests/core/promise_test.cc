@@ -227,6 +227,27 @@ TEST(Promise, ACreepInCoarseDigitsIsNoStaircase) {
   });
 }
 
+// The ticks carry their remainder over, so their noise cancels.
+TEST(Promise, AnEncoderDoublesItsRate) {
+  ExpectInEveryMode(18, [](Draw& draw) {
+    const double rate = draw.Size(0.11, 0.2);
+    const auto ticks = [&](int count, double factor) {
+      double position = 0;
+      return Draw::Of(count, [&](double i) {
+        const double last = std::floor(position);
+        position +=
+            rate * (i >= 1200 && i < 1700 ? factor : 1) + 0.01 * draw.Normal();
+        return std::floor(position) - last;
+      });
+    };
+    return Case{ticks(2000, 1), ticks(2500, 2), [](const Events& all) {
+                  const auto told = OfKind(all);
+                  return told.size() == 2 && std::abs(told[0] - 1200) <= 40 &&
+                         std::abs(told[1] - 1700) <= 40;
+                }};
+  });
+}
+
 TEST(Promise, TheMonitorComesOutAlike) {
   ExpectInEveryMode(17, [](Draw& draw) {
     const Values values = SimulateMonitor(draw.Whole(1000, 1'000'000)).values;
