@@ -22,7 +22,8 @@ unpack_libraries() (
 )
 
 emulate() {
-  qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu "$arm/tests/bin/$1" "${@:2}"
+  qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu \
+    -E "LD_LIBRARY_PATH=$sysroot/usr/lib/aarch64-linux-gnu" "$arm/tests/bin/$1" "${@:2}"
 }
 
 scripts/install-packages.sh build python test arm

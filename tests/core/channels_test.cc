@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "channels/consensus.h"
+#include "channels/pool.h"
 #include "tests/accuracy/arrays.h"
 #include "tests/core/support.h"
 
@@ -27,6 +28,22 @@ TEST(Channels, AFaintShiftIsFoundFromTheirSum) {
   for (const FaintShift& shift : FaintShifts()) {
     EXPECT_LE(shift.MeanDelay(kArraySeed, 20), shift.longest_delay)
         << shift.name << " at " << shift.correlation;
+  }
+}
+
+// With an even number 2m of degrees of freedom, χ² passes x as often as a
+// Poisson count of mean x/2 stays below m.
+TEST(Channels, TheirSumIsAsRareAsItsZSquared) {
+  for (const int count : {3, 9, 33, 255}) {
+    for (const double errors : {6, 10, 16}) {
+      const double x = count - 1 + errors * std::sqrt(2 * (count - 1));
+      double tail = 0;
+      for (int k = 0; 2 * k < count - 1; ++k)
+        tail += std::exp(k * std::log(x / 2) - x / 2 - std::lgamma(k + 1));
+      const double z2 = PooledZSquared(x * count / (count - 1), count);
+      EXPECT_NEAR(std::erfc(std::sqrt(z2 / 2)) / tail, 1, 0.15)
+          << count << " " << errors;
+    }
   }
 }
 

@@ -44,6 +44,19 @@ TEST(Warning, ComesWithinAFewReadings) {
   EXPECT_LE(MeanAlarmDelay(Scan(Steady(), series.values), series.changes), 5.5);
 }
 
+TEST(Warning, ASmallBudgetPassesThreeSpikesAndAHighReading) {
+  CalibrationOptions options;
+  options.false_alarms_per_million = 0.01;
+  const Calibration calibration =
+      Trained(NoiseAlone(Noise::kNormal, 5000, 1), options);
+  std::vector<double> values = NoiseAlone(Noise::kNormal, 2000, 2);
+  std::ranges::copy(std::array{-1.0, 1.5, 40.0, 40.0, 40.0, -1.0, -1.0},
+                    values.begin() + 1500);
+  EXPECT_TRUE(Scan(calibration, values).empty());
+  values[1501] = 40;
+  EXPECT_EQ(OfKind(Scan(calibration, values), EventKind::kWarning).size(), 1);
+}
+
 TEST(Warning, IsRareUnderSpikes) {
   EXPECT_LE(OfKind(Scan(Steady(), NoiseAlone(Noise::kSpiked, 1'000'000, 1)),
                    EventKind::kWarning)

@@ -4,6 +4,7 @@
 #define BMS_CORE_CALIBRATION_SETTINGS_H_
 
 #include <algorithm>
+#include <cmath>
 
 #include "bms/calibration.h"
 #include "constants.h"
@@ -34,10 +35,14 @@ struct Settings {
   double WarningShift(const NoiseCurve& noise, double length) const {
     return noise.Threshold(bars.warning, noise.Best(kLongRoom, length));
   }
+  // Three and a high reading can be, so a smaller budget narrows the margin.
   double Clip(const NoiseCurve& noise) const {
-    return WarningShift(noise, kShortestLevel - 1) * kClipMargin;
+    return WarningShift(noise, kShortestLevel - 1) *
+           std::clamp(kClipMargin * std::sqrt(Bars().warning / bars.warning),
+                      kLeastClipMargin, kClipMargin);
   }
   static constexpr double kClipMargin = 1.25;
+  static constexpr double kLeastClipMargin = 1.08;
   static_assert(kClipMargin * 3 < kShortestLevel - 1);
 
   // In the readings' units: the difference whose score is C at a window.

@@ -9,8 +9,9 @@
 namespace bms {
 namespace {
 
-constexpr std::array kPoolWindows = {4,  8,  12,  16,  24,  32,  48,
-                                     64, 96, 128, 192, 256, 384, 512};
+constexpr std::array kPoolWindows = {4,   8,   12,  16,  20, 24,  32,
+                                     40,  48,  64,  80,  96, 128, 160,
+                                     192, 256, 320, 384, 512};
 // The units in one deviation. Whole numbers add up alike in any order.
 constexpr double kPoolUnits = 1024;
 constexpr int64_t kPoolRing = Ledger::kRows + 1;
@@ -32,13 +33,14 @@ double Gap(uint32_t later, uint32_t earlier) {
 
 }  // namespace
 
-// Chernoff's bound for χ².
+// The saddlepoint approximation to the tail of χ² (Lugannani & Rice). A z² has
+// two tails.
 double PooledZSquared(double sum, double count) {
   const double freedom = count - 1;
-  const double ratio = sum / count;
-  return count < kLeastPooled || ratio <= 1
-             ? 0
-             : freedom * (ratio - 1 - std::log(ratio));
+  const double excess = sum / count - 1;
+  if (count < kLeastPooled || excess <= 1 / count) return 0;
+  const double exponent = freedom * (excess - std::log1p(excess));
+  return exponent + std::log(2 * freedom * excess * excess / exponent);
 }
 
 Pool::Pool(const Ledger& ledger)
