@@ -87,7 +87,8 @@ class Instrument {
 
 Day DrawOne(Draw& draw, Instrument early, Instrument late) {
   Day day;
-  std::vector<double> levels(draw.Whole(250, 800), draw.Size(50, 2000));
+  const double first_level = draw.Size(50, 2000);
+  std::vector<double> levels(draw.Whole(250, 800), first_level);
   const auto move = [&](double to, int length) {
     const double from = levels.back();
     const auto path = kPaths[draw.Whole(0, kPaths.size() - 1)];
