@@ -31,7 +31,6 @@ void PrintEvents(const std::string& label, const std::vector<Event>& events) {
     std::vector<double> figures = {event.level_before,
                                    event.level_after,
                                    event.shift,
-                                   event.log_r,
                                    event.log_c,
                                    event.boundary,
                                    event.boundary_low,
@@ -48,7 +47,10 @@ void PrintEvents(const std::string& label, const std::vector<Event>& events) {
     fmt::print("event {}: kind {} at {} in [{}, {}], told at {}{}\n", label,
                static_cast<int>(event.kind), event.index, event.index_low,
                event.index_high, event.detected_at_index, names);
-    fmt::print("figures {}: {}\n", label, fmt::join(figures, " "));
+    // The score passes through the C library's functions, whose last bit may
+    // differ.
+    fmt::print("figures {}: {} {:.12g}\n", label, fmt::join(figures, " "),
+               event.log_r);
   }
 }
 
