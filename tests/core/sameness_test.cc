@@ -159,7 +159,7 @@ TEST(Sameness, OnEveryVectorTarget) {
       return EncodeCalibration(Various(seed)) + detector.Save();
     };
     const std::string bytes = stored();
-    // The last is the one that uses no vector instruction.
+    // The last uses no vector instruction, but on ARM, which always has NEON.
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
       hwy::SetSupportedTargetsForTest(target);
       EXPECT_TRUE(Scan(calibration, values) == expected)
@@ -170,7 +170,7 @@ TEST(Sameness, OnEveryVectorTarget) {
     }
   }
   EXPECT_THAT(hwy::SupportedAndGeneratedTargets().back(),
-              testing::AnyOf(HWY_SCALAR, HWY_EMU128));
+              testing::AnyOf(HWY_SCALAR, HWY_EMU128, HWY_NEON));
 }
 
 TEST(Sameness, InAnyUnitsAndAtAnyOffset) {
