@@ -56,7 +56,9 @@ function arriveAt(address) {
   const before = shownAddress;
   shownAddress = address;
   if (!before) return;
-  if (address.stream !== before.stream || address.skip !== before.skip) {
+  // A search also returns to the first page, and must keep the keys.
+  const turned = address.skip !== before.skip && document.activeElement !== element("find");
+  if (address.stream !== before.stream || turned) {
     element(address.stream ? "name" : "headline").focus({ preventScroll: true });
     scrollTo(0, 0);
   }
