@@ -30,10 +30,6 @@ constexpr double kWindowsToFall = 5;
 constexpr double kWalkGrowth = 4;
 // A rise that begins beyond this rung may be chance, and is not carried on.
 constexpr int kLastEarlyRung = 8;
-// A curve has levelled off where it grows less than this over two rungs, by at
-// least so many windows. Short correlation does that, and wander does not.
-constexpr double kLevelGrowth = 1.3;
-constexpr double kWindowsToLevel = 10;
 // On a smooth curve the steps are mostly slope, which d has lost. Such readings
 // lower no curve: their first lift is below this.
 constexpr double kLeastFirstLift = 0.6;
@@ -77,7 +73,6 @@ NoiseCurve::Lifts CorrectLifts(const NoiseCurve::Lifts& expected,
                                const Survey& survey, double rejects) {
   NoiseCurve::Lifts lifts = expected;
   int raised_at = NoiseCurve::kRungs;
-  bool level = false;
   for (int rung = 1; rung < NoiseCurve::kRungs; ++rung) {
     const double below = lifts[rung - 1];
     const double windows = survey.Windows(rung);
@@ -89,23 +84,18 @@ NoiseCurve::Lifts CorrectLifts(const NoiseCurve::Lifts& expected,
       const auto bound = [&](double errors) {
         return std::pow(std::max(0.0, 1 + errors * error / 3), 3);
       };
-      if (measured > carried * kLeastRaise * bound(rejects)) {
+      if (measured > carried * kLeastRaise * bound(rejects))
         raised_at = std::min(raised_at, rung);
-        level = false;
-      }
       if (raised_at <= rung) {
         lift = std::max(measured * (1 + (rung > 1 ? kCaution * error : 0)),
                         std::min(expected[0], carried));
-        if (level) lift = std::min(lift, carried);
-        level = level || (rung >= raised_at + 2 && windows >= kWindowsToLevel &&
-                          measured < kLevelGrowth * survey.Lift(rung - 2));
       } else if (MayLower(survey) && measured < carried * bound(-kLowers)) {
         lift = measured / bound(-kLowers);
       }
       // A cycle cancels in some windows, but falls no faster than this overall.
       lift = std::max(lift, windows < kWindowsToFall ? std::min(below, carried)
                                                      : below / 2);
-    } else if (raised_at < rung && !level) {
+    } else if (raised_at < rung) {
       const double growth =
           raised_at <= kLastEarlyRung ? below / lifts[rung - 2] : 1;
       lift = below * std::clamp(growth, 1.0, kWalkGrowth);
