@@ -175,9 +175,13 @@ def test_events_to_a_webhook(server, calibration):
         url = f"http://127.0.0.1:{hook.server_port}/alarm"
         with running(recipe, server, HOOK=url, SILENCE="1s"):
             send_two_changes_and_stick(server, calibration, "webhook.cursor")
-            wait_for(lambda: TOLD[-1] in told(calls), "the call for the silence")
+            wait_for(lambda: set(TOLD) <= set(told(calls)), "a call for each")
         hook.shutdown()
-    assert [each for each in told(calls) if each != ("silent", "a")] == TOLD[:1] + TOLD
+    # The refused call comes again. A silence has no cursor, so it may come between events.
+    refused, *taken = told(calls)
+    assert refused == taken[0]
+    assert [each for each in taken if each[0] != "silent"] == TOLD[:3]
+    assert taken.count(TOLD[3]) == 1
 
 
 def test_events_to_mqtt(server, calibration, broker):
