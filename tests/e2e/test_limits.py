@@ -273,11 +273,18 @@ def test_ten_million_steady_readings_leave_memory_and_store_flat(start_server):
     calibrate(stub)
     flood(stub, "s", noise, 100)
     flood(stub, "s", noise, 100, first_batch=100)
-    memory_before = server.memory()
-    flood(stub, "s", noise, 1000, first_batch=200)
+    # Memory rises in a step whenever a queue is longer than ever before, as on a busy machine.
+    # A leak would raise it in every round, each of which brings 80 MB.
+    memory = [server.memory()]
+    for first in range(200, 6200, 1000):
+        flood(stub, "s", noise, 1000, first_batch=first)
+        memory.append(server.memory())
+        if memory[-1] - memory[-2] < 2 * MB or sanitized(server):
+            break
+    else:
+        pytest.fail(f"memory grew in every round: {memory}")
 
-    assert get_stream(stub, "s").next_index == 12_000_000
-    assert server.memory() - memory_before < 8 * MB or sanitized(server)  # 80 MB went in.
+    assert get_stream(stub, "s").next_index == (first + 1000) * len(noise)
     stub.channel.close()
     assert server.stop() == 0  # Which empties the log, whose size has a bound of its own.
     # Beside the limit, there is room for a commit and for what awaits trimming.
