@@ -70,10 +70,6 @@ class Breaks {
     }
     runs_.resize(kept);
   }
-  bool Between(int from, int to) const {
-    const auto run = std::ranges::upper_bound(runs_, from, {}, &Run::last);
-    return run != runs_.end() && run->first < to;
-  }
   // The last marked bound before this one, or -1.
   int Before(int bound) const {
     const auto run = std::ranges::lower_bound(runs_, bound, {}, &Run::first);
@@ -295,7 +291,7 @@ void Survey::Add(const Track& track, int from, int to, double grain,
                   slopes, breaks);
     Rung& sums = own[rung] = {.size = below};
     for (const Difference& each : all) {
-      if (moved && breaks.Between(each.from, each.to)) continue;
+      if (moved && each.from < breaks.Before(each.to)) continue;
       sums.squares += std::pow(each.d / each.white, 2);
       ++sums.count;
     }
