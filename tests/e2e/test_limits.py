@@ -284,6 +284,7 @@ def test_ten_million_steady_readings_leave_memory_and_store_flat(start_server):
     else:
         pytest.fail(f"memory grew in every round: {memory}")
 
+    assert memory[-1] - memory[0] < 24 * MB or sanitized(server)  # Steps have added up to 12 MB.
     assert get_stream(stub, "s").next_index == (first + 1000) * len(noise)
     stub.channel.close()
     assert server.stop() == 0  # Which empties the log, whose size has a bound of its own.

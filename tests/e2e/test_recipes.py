@@ -180,7 +180,7 @@ def test_events_to_a_webhook(server, calibration):
     # The refused call comes again. A silence has no cursor, so it may come between events.
     refused, *taken = told(calls)
     assert refused == taken[0]
-    assert [each for each in taken if each[0] != "silent"] == TOLD[:3]
+    assert [each for each in taken if each not in (("silent", "a"), TOLD[3])] == TOLD[:3]
     assert taken.count(TOLD[3]) == 1
 
 
